@@ -1,0 +1,1 @@
+//! The benchmarks are the scripts and the `benches` folder beside this file.

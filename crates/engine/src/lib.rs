@@ -1,0 +1,10 @@
+//! Taktline's propagators and search, on Pumpkin.
+//!
+//! Internal to `taktline`: nothing here is a stable interface.
+
+pub mod analysis;
+pub mod encode;
+pub mod network;
+pub mod search;
+pub mod shop;
+pub mod slots;

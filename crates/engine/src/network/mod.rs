@@ -1,0 +1,183 @@
+//! The form that every repeating problem takes for the search: events, choices and arcs.
+//!
+//! An arc is one entry of a max-plus linear-dual inequality,
+//! `x[to] - x[from] >= weight + cycles * period`, where `cycles` may be a choice and the arc may
+//! hold only under a condition. The search makes the choices so that the period is least.
+//! Weights are whole ticks; the period and the events' times are exact fractions of ticks.
+#![allow(dead_code)]
+
+mod choice;
+mod round;
+
+use std::ops::RangeInclusive;
+
+pub use choice::{Choice, Condition};
+use pumpkin_core::Solver;
+use pumpkin_core::variables::{AffineView, DomainId};
+pub use round::{Job, Round};
+
+/// A moment that repeats every period, by its number from 0. Event 0 is at time 0.
+pub type Event = usize;
+
+/// `x[to] - x[from] >= weight + cycles * period`, if `when` holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arc {
+    pub(crate) from: Event,
+    pub(crate) to: Event,
+    pub(crate) weight: i64,
+    pub(crate) cycles: Choice,
+    pub(crate) when: Condition,
+}
+
+/// The terms add up to at most `most`, if `when` holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Sum {
+    pub(crate) terms: Vec<(i32, Choice)>,
+    pub(crate) most: i32,
+    pub(crate) when: Condition,
+}
+
+/// Gives the Pumpkin variable of a choice.
+pub type Variables<'a> = &'a dyn Fn(Choice) -> AffineView<DomainId>;
+
+/// Posts further constraints on a Pumpkin solver.
+pub(crate) type Extension = Box<dyn Fn(&mut Solver, Variables) + Send + Sync>;
+
+/// Events, choices, and the rules between them.
+pub struct Network {
+    pub(crate) events: usize,
+    pub(crate) ranges: Vec<RangeInclusive<i32>>,
+    pub(crate) arcs: Vec<Arc>,
+    pub(crate) clauses: Vec<Vec<Condition>>,
+    pub(crate) sums: Vec<Sum>,
+    pub(crate) equalities: Vec<(Choice, Choice)>,
+    pub(crate) rounds: Vec<Round>,
+    pub(crate) extensions: Vec<Extension>,
+    pub(crate) suggestions: Vec<Vec<Condition>>,
+    pub(crate) order: Vec<Choice>,
+    pub(crate) periods: RangeInclusive<i64>,
+    pub(crate) grid: Option<i64>,
+}
+
+impl Network {
+    /// A network that looks for a period in `periods`, which starts at 0 or above.
+    /// The end must be high enough for the least period of any order that matters.
+    pub fn new(periods: RangeInclusive<i64>) -> Network {
+        Network {
+            events: 0,
+            ranges: vec![0..=0],
+            arcs: Vec::new(),
+            clauses: Vec::new(),
+            sums: Vec::new(),
+            equalities: Vec::new(),
+            rounds: Vec::new(),
+            extensions: Vec::new(),
+            suggestions: Vec::new(),
+            order: Vec::new(),
+            periods,
+            grid: None,
+        }
+    }
+
+    /// Keeps the period and every event on multiples of `step`.
+    pub fn set_grid(&mut self, step: i64) {
+        self.grid = Some(step);
+    }
+
+    /// A new event.
+    pub fn event(&mut self) -> Event {
+        self.events += 1;
+        self.events - 1
+    }
+
+    /// A new choice from a range that is not empty.
+    pub fn choice(&mut self, range: RangeInclusive<i32>) -> Choice {
+        self.ranges.push(range);
+        Choice {
+            side: 2 * (self.ranges.len() as u32 - 1),
+            shift: 0,
+        }
+    }
+
+    /// A new choice for a count of cycles between two events. The arcs bound it.
+    pub fn cycles(&mut self) -> Choice {
+        self.choice(-MOST_CYCLES..=MOST_CYCLES)
+    }
+
+    /// A new yes-or-no choice.
+    pub fn flag(&mut self) -> Condition {
+        self.choice(0..=1).at_least(1)
+    }
+
+    /// Requires `x[to] - x[from] >= weight + cycles * period`.
+    pub fn arc(&mut self, from: Event, to: Event, weight: i64, cycles: impl Into<Choice>) {
+        self.arc_if(Condition::ALWAYS, from, to, weight, cycles);
+    }
+
+    /// Requires that arc only when a condition holds.
+    pub fn arc_if(
+        &mut self,
+        when: Condition,
+        from: Event,
+        to: Event,
+        weight: i64,
+        cycles: impl Into<Choice>,
+    ) {
+        self.arcs.push(Arc {
+            from,
+            to,
+            weight,
+            cycles: cycles.into(),
+            when,
+        });
+    }
+
+    /// Requires at least one of the conditions.
+    pub fn any_of(&mut self, conditions: impl IntoIterator<Item = Condition>) {
+        self.clauses.push(conditions.into_iter().collect());
+    }
+
+    /// Requires two choices to be equal. They become one variable, so this costs nothing.
+    pub fn equal(&mut self, one: Choice, other: impl Into<Choice>) {
+        self.equalities.push((one, other.into()));
+    }
+
+    /// Requires the sum of `factor * choice` to be at most `most`.
+    pub fn sum_at_most(&mut self, terms: impl IntoIterator<Item = (i32, Choice)>, most: i32) {
+        self.sum_at_most_if(Condition::ALWAYS, terms, most);
+    }
+
+    /// Requires that sum only when a condition holds.
+    pub fn sum_at_most_if(
+        &mut self,
+        when: Condition,
+        terms: impl IntoIterator<Item = (i32, Choice)>,
+        most: i32,
+    ) {
+        self.sums.push(Sum {
+            terms: terms.into_iter().collect(),
+            most,
+            when,
+        });
+    }
+
+    /// Adds Pumpkin constraints of any other sort. `post` runs once for each solver that is built,
+    /// and must tolerate a solver that turns infeasible. Variables that it makes are not branched
+    /// on, so the network's choices must fix them.
+    pub fn extend(&mut self, post: impl Fn(&mut Solver, Variables) + Send + Sync + 'static) {
+        self.extensions.push(Box::new(post));
+    }
+
+    /// Has the search begin with these conditions, and complete them if it can.
+    pub fn suggest(&mut self, conditions: impl IntoIterator<Item = Condition>) {
+        self.suggestions.push(conditions.into_iter().collect());
+    }
+
+    /// Schedules count as distinct orders when they differ in one of these choices.
+    pub fn tell_apart_by(&mut self, choices: impl IntoIterator<Item = Choice>) {
+        self.order.extend(choices);
+    }
+}
+
+/// The most cycles between two events.
+pub const MOST_CYCLES: i32 = 1 << 20;

@@ -1,0 +1,9 @@
+//! Exact time and max-plus algebra. No solver and no I/O.
+//!
+//! Internal to `taktline`: nothing here is a stable interface.
+
+mod scale;
+mod time;
+
+pub use scale::{Scale, TooLarge};
+pub use time::{Exact, ParseTimeError, Time};

@@ -1,0 +1,29 @@
+//! Problems and schedules in the user's words, their validation, and the verifier.
+//!
+//! This crate does not depend on the engine, so a schedule is replayed from the problem alone.
+//!
+//! Internal to `taktline`: nothing here is a stable interface.
+
+pub mod cell;
+mod error;
+pub mod event_graph;
+pub mod generate;
+pub mod hoist_benchmark;
+pub mod interval_model;
+pub mod names;
+mod outcome;
+pub mod plant;
+mod problem;
+pub mod project;
+mod run;
+pub mod sequence;
+pub mod shop;
+pub mod switched;
+mod version;
+
+pub use error::{Error, Result};
+pub use outcome::{Outcome, Status, Violation};
+pub use problem::Problem;
+pub use run::{Run, Settings, Stop, Watcher};
+pub use taktline_maxplus::{Exact, Scale, Time};
+pub use version::Version;

@@ -1,0 +1,16 @@
+//! Exact cyclic scheduling.
+
+pub mod analysis;
+pub mod cell;
+mod kinds;
+pub mod orders;
+mod picture;
+mod problem;
+mod solution;
+mod solver;
+
+pub use problem::Problem;
+pub use solution::Solution;
+pub use solver::Solver;
+pub use taktline_formats::Format;
+pub use taktline_model::{Error, Result, Status, Time, Violation};

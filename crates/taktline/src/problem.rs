@@ -1,0 +1,61 @@
+//! Loading, saving and verifying a problem of any kind.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use taktline_formats::{Format, Source, document};
+use taktline_model::{self as model, Result, Violation, any_kind};
+
+use crate::kinds::Kind;
+
+/// A valid problem of any kind. Cloning it is cheap.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem(pub(crate) Arc<model::Problem>);
+
+impl Problem {
+    /// Reads a file, guessing its format.
+    pub fn load(file: impl AsRef<Path>) -> Result<Problem> {
+        Problem::read(&Source::open(file.as_ref())?, None)
+    }
+
+    /// Reads a file in the given format.
+    pub fn load_as(file: impl AsRef<Path>, format: Format) -> Result<Problem> {
+        Problem::read(&Source::open(file.as_ref())?, Some(format))
+    }
+
+    /// Reads the contents of a file in the given format.
+    pub fn parse(contents: impl AsRef<[u8]>, format: Format) -> Result<Problem> {
+        Problem::read(&Source::from_bytes(contents.as_ref()), Some(format))
+    }
+
+    fn read(source: &Source, format: Option<Format>) -> Result<Problem> {
+        taktline_formats::read(source, format).map(|problem| Problem(Arc::new(problem)))
+    }
+
+    /// The problem's name.
+    pub fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// The tag of the problem's kind in a file, such as `cell`.
+    pub fn kind(&self) -> &'static str {
+        self.0.kind()
+    }
+
+    /// The problem as the text of a file.
+    pub fn write(&self, format: Format) -> Result<String> {
+        taktline_formats::write(&self.0, format)
+    }
+
+    /// Replays a result, given as JSON, and returns every rule that it breaks.
+    pub fn verify(&self, result: impl AsRef<[u8]>) -> Result<Vec<Violation>> {
+        let source = Source::from_bytes(result.as_ref());
+        any_kind!(&*self.0, problem => Ok(Kind::verify(problem, &document::read_json(&source)?)))
+    }
+}
+
+impl AsRef<Problem> for Problem {
+    fn as_ref(&self) -> &Problem {
+        self
+    }
+}
