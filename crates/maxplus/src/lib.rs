@@ -3,6 +3,7 @@
 //! Internal to `taktline`: nothing here is a stable interface.
 
 mod scale;
+pub mod sparse;
 mod time;
 
 pub use scale::{Scale, TooLarge};
