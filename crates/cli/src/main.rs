@@ -1,11 +1,106 @@
-//! PLACEHOLDER
-#![allow(clippy::print_stdout, clippy::print_stderr)]
+//! The `taktline` command.
 
-fn main() {
-    let file = std::env::args().nth(2).unwrap_or_default();
-    match taktline::Problem::load(file).and_then(|problem| taktline::Solver::new().solve(&problem))
-    {
-        Ok(solution) => println!("{}", solution.to_json()),
-        Err(error) => eprintln!("error: {error}"),
+mod analyze;
+mod completions;
+mod convert;
+mod input;
+mod output;
+mod progress_line;
+mod report;
+mod settings;
+mod signals;
+mod solve;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use taktline::Result;
+use tracing::Level;
+
+use crate::output::Exit;
+
+const AFTER_HELP: &str = "\
+Examples:
+  taktline init cell --out line.ron           Write a commented starter file
+  taktline solve line.ron                     Find and prove the least cycle time
+  taktline solve line.csv --report line.html  Solve a spreadsheet and draw the result
+  taktline batch cells/ --out run             Solve a folder
+
+Exit status:
+  0  an answer with a schedule, or consistent, or valid
+  1  a negative answer: infeasible, inconsistent or invalid
+  2  unusable input or arguments
+  3  stopped before any answer";
+
+/// Exact scheduling for robotic cells, hoist lines, event graphs, shops and projects
+#[derive(Parser)]
+#[command(name = "taktline", version, after_help = AFTER_HELP, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Log to standard error; repeat for more detail
+    #[arg(short, long, action = ArgAction::Count, global = true, display_order = 100)]
+    verbose: u8,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a run has one command")]
+enum Command {
+    /// Find the best schedule, and prove it
+    Solve(solve::Args),
+    /// Evaluate a fixed structure or order, and show what limits it
+    Analyze(analyze::Args),
+    /// Replay a result against its problem
+    Verify(verify::Args),
+    /// Write a problem in another format
+    Convert(convert::Args),
+    /// Write a shell's completion script
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_logging(cli.verbose);
+    let exit = run(&cli.command).unwrap_or_else(|error| {
+        output::note(&format!("error: {error}"));
+        Exit::Unusable
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: &Command) -> Result<Exit> {
+    match command {
+        Command::Solve(args) => solve::run(args),
+        Command::Analyze(args) => analyze::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Convert(args) => convert::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
+    }
+}
+
+fn start_logging(verbosity: u8) {
+    let level = match verbosity {
+        0 => return,
+        1 => Level::INFO,
+        2 => Level::DEBUG,
+        _ => Level::TRACE,
+    };
+    tracing_subscriber::fmt()
+        .with_max_level(level)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .with_writer(std::io::stderr)
+        // Its complaint about a closed standard error would go there too, and panic.
+        .log_internal_errors(false)
+        .init();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_of_every_command_are_consistent() {
+        Cli::command().debug_assert();
     }
 }

@@ -6,10 +6,12 @@ mod kinds;
 pub mod orders;
 mod picture;
 mod problem;
+mod progress;
 mod solution;
 mod solver;
 
 pub use problem::Problem;
+pub use progress::{Cancel, Progress};
 pub use solution::Solution;
 pub use solver::Solver;
 pub use taktline_formats::Format;

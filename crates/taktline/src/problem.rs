@@ -1,12 +1,10 @@
-//! Loading, saving and verifying a problem of any kind.
+//! Loading and saving a problem of any kind.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use taktline_formats::{Format, Source, document};
-use taktline_model::{self as model, Result, Violation, any_kind};
-
-use crate::kinds::Kind;
+use taktline_formats::{Format, Source};
+use taktline_model::{self as model, Result};
 
 /// A valid problem of any kind. Cloning it is cheap.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,12 +43,6 @@ impl Problem {
     /// The problem as the text of a file.
     pub fn write(&self, format: Format) -> Result<String> {
         taktline_formats::write(&self.0, format)
-    }
-
-    /// Replays a result, given as JSON, and returns every rule that it breaks.
-    pub fn verify(&self, result: impl AsRef<[u8]>) -> Result<Vec<Violation>> {
-        let source = Source::from_bytes(result.as_ref());
-        any_kind!(&*self.0, problem => Ok(Kind::verify(problem, &document::read_json(&source)?)))
     }
 }
 

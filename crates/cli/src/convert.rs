@@ -1,0 +1,25 @@
+//! `taktline convert`.
+
+use taktline::{Format, Result};
+
+use crate::input::{self, Input};
+use crate::output::{self, Exit};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  taktline convert line.csv --to ron > line.ron
+  taktline convert shop.ron --to mps > shop.mps")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// The format to write to standard output: ron, json, lp, mps, pnml or cpn
+    #[arg(long, value_name = "FORMAT", value_parser = input::format)]
+    to: Format,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let text = args.input.load()?.write(args.to);
+    output::print(&text.map_err(|error| args.input.blame(error))?)?;
+    Ok(Exit::Yes)
+}

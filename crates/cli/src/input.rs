@@ -1,0 +1,54 @@
+//! The problem file on the command line, and the values that several commands parse.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::ValueHint;
+use taktline::{Error, Format, Problem, Result};
+
+/// A problem file and its format.
+#[derive(clap::Args)]
+pub struct Input {
+    /// The problem file
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// The file's format, if the guess is wrong: ron, json, csv, xlsx, dzn, cycle-ratio, pnml,
+    /// cpn, fjsp, jobshop or psplib
+    #[arg(long, value_name = "NAME", value_parser = format)]
+    format: Option<Format>,
+}
+
+impl Input {
+    /// Reads and validates the problem.
+    pub fn load(&self) -> Result<Problem> {
+        let problem = match self.format {
+            Some(format) => Problem::load_as(&self.file, format),
+            None => Problem::load(&self.file),
+        }?;
+        tracing::info!(kind = problem.kind(), name = problem.name(), "read");
+        Ok(problem)
+    }
+
+    /// Names the problem file in an error that names none.
+    pub fn blame(&self, error: Error) -> Error {
+        error.in_file(&self.file)
+    }
+}
+
+/// Parses the name of a format.
+pub fn format(name: &str) -> Result<Format, String> {
+    name.parse().map_err(|error: Error| match error.help() {
+        Some(help) => format!("{}; {help}", error.message()),
+        None => error.message().into(),
+    })
+}
+
+/// Parses a number of seconds. One too large for the clock means no limit.
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, such as 60 or 0.5".into()),
+    }
+}

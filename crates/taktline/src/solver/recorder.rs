@@ -1,0 +1,195 @@
+//! Stands between a search and the user: keeps the history, and lets only verified schedules by.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use taktline_model::{Error, Outcome, Result, Status, Time, Watcher};
+
+use crate::kinds::Kind;
+use crate::solution::Schedule;
+use crate::{Problem, Progress, Solution};
+
+/// A longer history is thinned, so that a long run's memory stays bounded.
+const LONGEST_HISTORY: usize = 4096;
+
+type ImprovementListener = dyn Fn(&Solution) + Send + Sync;
+type ProgressListener = dyn Fn(Progress) + Send + Sync;
+
+/// The user's callbacks.
+#[derive(Clone, Default)]
+pub(super) struct Listeners {
+    pub improvement: Option<Arc<ImprovementListener>>,
+    pub progress: Option<Arc<ProgressListener>>,
+}
+
+/// Watches one search.
+pub(super) struct Recorder<'a, K> {
+    problem: &'a Problem,
+    kind: &'a K,
+    listeners: &'a Listeners,
+    started: Instant,
+    record: Mutex<Record>,
+}
+
+#[derive(Default)]
+struct Record {
+    now: Progress,
+    history: Vec<Progress>,
+    fault: Option<Error>,
+}
+
+impl<'a, K: Kind> Recorder<'a, K> {
+    pub fn new(
+        problem: &'a Problem,
+        kind: &'a K,
+        listeners: &'a Listeners,
+        started: Instant,
+    ) -> Self {
+        Recorder {
+            problem,
+            kind,
+            listeners,
+            started,
+            record: Mutex::default(),
+        }
+    }
+
+    /// Verifies the search's outcome and makes it a solution.
+    pub fn finish(self, outcome: Outcome<K::Schedule>) -> Result<Solution> {
+        for schedule in &outcome.schedules {
+            self.verify(schedule)?;
+        }
+        let best = outcome.schedules.first();
+        let value = best.map(|best| self.kind.value(best));
+        let lower_bound = match outcome.status {
+            Status::Optimal => outcome.lower_bound.or(value),
+            _ => outcome.lower_bound,
+        };
+        check_claims(outcome.status, value, lower_bound)?;
+        // A search need not report its last schedule, but a listener must hear of it.
+        if let Some(best) = best {
+            self.improved(best);
+        }
+        let mut record = self.record();
+        if let Some(fault) = record.fault.take() {
+            return Err(fault);
+        }
+        (record.now.value, record.now.lower_bound) = (value, lower_bound);
+        self.note(&mut record);
+        Ok(Solution {
+            explanation: outcome.explanation,
+            ..self.solution(outcome.status, &outcome.schedules, &record)?
+        })
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn verify(&self, schedule: &K::Schedule) -> Result<()> {
+        match self.kind.verify(schedule).first() {
+            Some(violation) => Err(fault(&format!(
+                "a schedule failed the verifier ({violation})"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn note(&self, record: &mut Record) {
+        record.now.seconds = self.started.elapsed().as_secs_f64();
+        if record.history.len() == LONGEST_HISTORY {
+            record.history = record.history.iter().copied().step_by(2).collect();
+        }
+        record.history.push(record.now);
+        if let Some(listener) = &self.listeners.progress {
+            listener(record.now);
+        }
+    }
+
+    fn solution(
+        &self,
+        status: Status,
+        schedules: &[K::Schedule],
+        record: &Record,
+    ) -> Result<Solution> {
+        Ok(Solution {
+            problem: self.problem.clone(),
+            status,
+            schedules: Schedule::all(self.kind, schedules)?,
+            lower_bound: record.now.lower_bound,
+            target: None,
+            explanation: Vec::new(),
+            seconds: record.now.seconds,
+            progress: record.history.clone(),
+        })
+    }
+
+    fn announce(&self, schedule: &K::Schedule, record: &Record) -> Result<()> {
+        if let Some(listener) = &self.listeners.improvement {
+            self.verify(schedule)?;
+            let schedules = std::slice::from_ref(schedule);
+            listener(&self.solution(Status::Feasible, schedules, record)?);
+        }
+        Ok(())
+    }
+}
+
+impl<K: Kind> Watcher<K::Schedule> for Recorder<'_, K> {
+    fn improved(&self, schedule: &K::Schedule) {
+        let value = self.kind.value(schedule);
+        let mut record = self.record();
+        if record.now.value.is_some_and(|best| best <= value) {
+            return;
+        }
+        record.now.value = Some(value);
+        self.note(&mut record);
+        if let Err(fault) = self.announce(schedule, &record) {
+            record.fault.get_or_insert(fault);
+        }
+    }
+
+    fn bounded(&self, bound: Time) {
+        let mut record = self.record();
+        // A search for the N best goes on proving bounds above the best value.
+        let bound = Some(record.now.value.map_or(bound, |best| bound.min(best)));
+        if bound > record.now.lower_bound {
+            record.now.lower_bound = bound;
+            self.note(&mut record);
+        }
+    }
+}
+
+/// Refuses an outcome that contradicts itself: a wrong proof must never reach the user.
+fn check_claims(status: Status, value: Option<Time>, bound: Option<Time>) -> Result<()> {
+    if matches!(status, Status::Optimal | Status::Feasible) != value.is_some() {
+        return Err(fault(&format!(
+            "the status {status} does not fit the schedules found"
+        )));
+    }
+    match (value, bound) {
+        (Some(value), Some(bound)) if bound > value => Err(fault(&format!(
+            "the lower bound {bound} is above a valid schedule's value {value}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn fault(cause: &str) -> Error {
+    Error::new(format!("internal fault: {cause}"))
+        .with_help("this is a bug in Taktline; please report it with the problem file")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_outcome_that_contradicts_itself_is_a_fault() {
+        let time = |value: i32| Some(Time::from(value));
+        assert!(check_claims(Status::Optimal, time(5), time(5)).is_ok());
+        assert!(check_claims(Status::Unknown, None, time(5)).is_ok());
+        assert!(check_claims(Status::Feasible, time(5), time(6)).is_err());
+        assert!(check_claims(Status::Optimal, None, time(5)).is_err());
+        assert!(check_claims(Status::Infeasible, time(5), None).is_err());
+    }
+}
