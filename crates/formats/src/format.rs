@@ -1,11 +1,15 @@
 //! The formats by name, and the reader or writer of each.
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
 use taktline_model::{Error, Problem, Result, names};
 
-use crate::{Source, cpn, cycle_ratio, document, dzn, mip, pnml, psplib, shop_text, spreadsheet};
+use crate::{
+    Source, cpn, cycle_ratio, document, dzn, guess, mip, pnml, psplib, shop_text, source,
+    spreadsheet,
+};
 
 /// A file format. It parses from and prints as its name on the command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,19 +88,61 @@ impl FromStr for Format {
     }
 }
 
-fn by_extension(source: &Source) -> Option<Format> {
-    let extension = source.file()?.extension()?;
-    FORMATS
-        .iter()
-        .find(|entry| extension.eq_ignore_ascii_case(entry.2))
-        .map(|entry| entry.0)
+impl Format {
+    /// The format that a file's extension stands for.
+    pub fn of_file(file: &Path) -> Option<Format> {
+        let extension = file.extension()?.to_str()?.to_ascii_lowercase();
+        let extension = match extension.as_str() {
+            "tsv" => "csv",
+            "xlsm" => "xlsx",
+            "fjsp" => "fjs",
+            other => other,
+        };
+        FORMATS
+            .iter()
+            .find(|entry| entry.2 == extension)
+            .map(|entry| entry.0)
+    }
+
+    /// Whether problems can be read from this format.
+    pub fn is_readable(self) -> bool {
+        !matches!(self, Format::Lp | Format::Mps)
+    }
+
+    pub(crate) fn readable() -> impl Iterator<Item = Format> {
+        let all = FORMATS.iter().map(|entry| entry.0);
+        all.filter(|format| format.is_readable())
+    }
 }
 
 /// Reads and validates a problem, guessing the format if none is given.
 pub fn read(source: &Source, format: Option<Format>) -> Result<Problem> {
-    let problem = match format.or_else(|| by_extension(source)) {
+    let format = given_or_guessed(source, format).map_err(|error| source.blame(error))?;
+    parse(source, format)
+        .and_then(|problem| problem.validate().map(|()| problem))
+        .map_err(|error| locate(source, format, error))
+}
+
+/// Names the file in an error about the problem read from `source`, and turns its field into a position.
+pub fn locate(source: &Source, format: Option<Format>, error: Error) -> Error {
+    if error.line().is_some() || error.field().is_none() {
+        return source.blame(error);
+    }
+    source.blame(match given_or_guessed(source, format) {
+        Ok(Some(Format::Ron | Format::Json)) => document::locate(source, error),
+        _ => error,
+    })
+}
+
+fn given_or_guessed(source: &Source, format: Option<Format>) -> Result<Option<Format>> {
+    source::check_size(source.bytes().len() as u64)?;
+    format.map_or_else(|| guess::format(source), |format| Ok(Some(format)))
+}
+
+fn parse(source: &Source, format: Option<Format>) -> Result<Problem> {
+    match format {
         Some(Format::Ron) => document::read_ron(source),
-        Some(Format::Json) => document::read_json(source),
+        Some(Format::Json) => document::read_json_problem(source),
         Some(Format::Csv) => spreadsheet::read_csv(source),
         Some(Format::Xlsx) => spreadsheet::read_xlsx(source),
         Some(Format::Dzn) => dzn::read(source),
@@ -110,10 +156,7 @@ pub fn read(source: &Source, format: Option<Format>) -> Result<Problem> {
             "Taktline writes {format} files but does not read them"
         ))),
         None => shop_text::read_either(source),
-    };
-    problem
-        .and_then(|problem| problem.validate().map(|()| problem))
-        .map_err(|error| source.blame(error))
+    }
 }
 
 /// Writes a valid problem.

@@ -6,14 +6,17 @@ pub mod cpn;
 pub mod cycle_ratio;
 pub mod document;
 pub mod dzn;
+mod encoding;
 mod format;
+mod guess;
 pub mod mip;
 pub mod pnml;
 pub mod psplib;
 pub mod shop_text;
 pub mod source;
 pub mod spreadsheet;
+pub mod starter;
 pub mod xml;
 
-pub use format::{Format, read, write};
+pub use format::{Format, locate, read, write};
 pub use source::Source;
