@@ -1,27 +1,16 @@
-//! PLACEHOLDER
+//! A robotic cell: parts follow routes through stations, and each stay has a time window.
+//!
+//! [`Cell`] is what a file holds, [`Cycle`] the same by index, and [`Schedule`] what a result holds.
+//! A move that starts at `x` happens at `x + k * cycle_time` for every whole `k`.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+mod cycle;
+mod schedule;
+mod spec;
+pub mod timeline;
+pub mod track;
+mod validate;
 
-use crate::{Error, Result, Version};
-
-/// PLACEHOLDER
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Cell {
-    /// The version of the file format.
-    #[serde(default)]
-    pub version: Version,
-    /// The name that results carry.
-    #[serde(default)]
-    pub name: String,
-}
-
-impl Cell {
-    /// Refuses a problem that cannot be used, blaming the field at fault.
-    pub fn validate(&self) -> Result<()> {
-        Err(Error::new(
-            "this release cannot read a problem of kind cell",
-        ))
-    }
-}
+pub use cycle::{Cycle, Move, Part, Span, Stay, phase};
+pub use schedule::{Cleaning, Schedule, TimedMove};
+pub use spec::{Cell, Changeover, CleaningRule, Product, Station, Step};
+pub use validate::{MOST_MOVES, MOST_STATIONS};
