@@ -1,31 +1,30 @@
-//! PLACEHOLDER
+//! The public multi-hoist benchmark as a kind of problem.
 
-use taktline_model::hoist_benchmark::HoistBenchmark;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_engine::encode::hoist_benchmark::solve;
+use taktline_model::hoist_benchmark::{HoistBenchmark, Schedule};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_report::text::hoist_benchmark::describe;
 
 use super::Kind;
 
 impl Kind for HoistBenchmark {
-    type Schedule = Exact;
+    type Schedule = Schedule;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    const SETTINGS: &'static [&'static str] = &["real-period", "target"];
+
+    fn value(&self, schedule: &Schedule) -> Time {
+        schedule.cycle_time.0
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind hoist_benchmark",
-        ))
+    fn solve(&self, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+        solve(self, run)
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind hoist_benchmark",
-        )]
+    fn verify(&self, schedule: &Schedule) -> Vec<Violation> {
+        HoistBenchmark::verify(self, schedule)
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn describe(&self, schedule: &Schedule) -> String {
+        describe(self, schedule)
     }
 }
