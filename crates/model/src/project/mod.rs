@@ -1,27 +1,23 @@
-//! PLACEHOLDER
+//! Projects whose jobs run at variable intensities.
+//!
+//! Job `j` has a progress `z[j]` from 0 to 1 and a rate `u[j] = dz[j]/dt`. It may run once the jobs
+//! before it are done, and at rate `u` it draws `u * uses` of each resource. I. Zimin, *Optimal
+//! control theory problems with network constraints and their application*, IIASA, 1976.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+mod amount;
+mod load;
+mod loss;
+mod network;
+mod plan;
+mod spec;
+mod validate;
+mod verify;
 
-use crate::{Error, Result, Version};
+pub use amount::Amount;
+pub use load::Load;
+pub use network::Network;
+pub use plan::{JobPlan, Plan, Stretch};
+pub use spec::{Job, Objective, Price, Project, Resource, Step};
 
-/// PLACEHOLDER
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Project {
-    /// The version of the file format.
-    #[serde(default)]
-    pub version: Version,
-    /// The name that results carry.
-    #[serde(default)]
-    pub name: String,
-}
-
-impl Project {
-    /// Refuses a problem that cannot be used, blaming the field at fault.
-    pub fn validate(&self) -> Result<()> {
-        Err(Error::new(
-            "this release cannot read a problem of kind project",
-        ))
-    }
-}
+/// The relative error allowed in the sums of a plan that is not exact, and in the gap of an optimal one.
+pub const TOLERANCE: f64 = 1e-6;
