@@ -2,6 +2,7 @@
 //!
 //! Internal to `taktline`: nothing here is a stable interface.
 
+pub mod dense;
 mod scale;
 pub mod sparse;
 mod time;
