@@ -14,7 +14,7 @@ pub struct Args {
     #[command(flatten)]
     input: Input,
     /// The format to write to standard output: ron, json, lp, mps, pnml or cpn
-    #[arg(long, value_name = "FORMAT", value_parser = input::format)]
+    #[arg(long, value_name = "FORMAT", value_parser = input::named::<Format>)]
     to: Format,
 }
 

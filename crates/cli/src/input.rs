@@ -1,6 +1,7 @@
 //! The problem file on the command line, and the values that several commands parse.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
 
 use clap::ValueHint;
@@ -14,7 +15,7 @@ pub struct Input {
     file: PathBuf,
     /// The file's format, if the guess is wrong: ron, json, csv, xlsx, dzn, cycle-ratio, pnml,
     /// cpn, fjsp, jobshop or psplib
-    #[arg(long, value_name = "NAME", value_parser = format)]
+    #[arg(long, value_name = "NAME", value_parser = named::<Format>)]
     format: Option<Format>,
 }
 
@@ -35,8 +36,8 @@ impl Input {
     }
 }
 
-/// Parses the name of a format.
-pub fn format(name: &str) -> Result<Format, String> {
+/// Parses the name of a format or the like, with the cure on the same line as the cause.
+pub fn named<T: FromStr<Err = Error>>(name: &str) -> Result<T, String> {
     name.parse().map_err(|error: Error| match error.help() {
         Some(help) => format!("{}; {help}", error.message()),
         None => error.message().into(),

@@ -3,6 +3,7 @@
 mod analyze;
 mod completions;
 mod convert;
+mod generate;
 mod input;
 mod output;
 mod progress_line;
@@ -55,6 +56,8 @@ enum Command {
     Verify(verify::Args),
     /// Write a problem in another format
     Convert(convert::Args),
+    /// Make seeded families of cells
+    Generate(generate::Args),
     /// Write a shell's completion script
     Completions(completions::Args),
 }
@@ -75,6 +78,7 @@ fn run(command: &Command) -> Result<Exit> {
         Command::Analyze(args) => analyze::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Convert(args) => convert::run(args),
+        Command::Generate(args) => generate::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
     }
 }

@@ -51,6 +51,16 @@ pub fn save(file: &Path, text: &str) -> Result<()> {
     replace(file, text.as_bytes()).map_err(|cause| cannot("write the file", file, &cause))
 }
 
+/// Makes a folder and those above it, unless they exist.
+pub fn make_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|cause| cannot("make the folder", folder, &cause))
+}
+
+/// A number with its noun: `1 cell`, `2 cells`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 /// The error for a file operation that failed.
 pub fn cannot(action: &str, file: &Path, cause: &dyn std::fmt::Display) -> Error {
     Error::new(format!("cannot {action}: {cause}")).in_file(file)

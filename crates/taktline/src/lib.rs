@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod cell;
+pub mod generate;
 mod kinds;
 pub mod orders;
 mod picture;
