@@ -1,1 +1,81 @@
-//! PLACEHOLDER
+//! Chains of slots under a transition graph, counts and counters.
+//!
+//! After Barták, "Constraint models for complex state transitions" (2007). A slot is a variable
+//! whose value is a state's position in the [`Rules`]. `runs` is the compound model's filtering,
+//! `compound` joins it to Pumpkin, and `reference` has the paper's other two models.
+
+#[cfg(test)]
+pub(crate) mod audit;
+mod compound;
+mod counters;
+mod counts;
+mod grid;
+mod occurrences;
+mod posting;
+pub mod reference;
+mod runs;
+mod words;
+
+pub(crate) use counts::count_ranges;
+pub(crate) use grid::Grid;
+pub(crate) use posting::{Budget, Poster};
+use pumpkin_core::Solver;
+use pumpkin_core::predicate;
+use pumpkin_core::variables::{AffineView, DomainId};
+pub(crate) use runs::Runs;
+use taktline_model::sequence::{Initial, Rules};
+pub(crate) use words::drop_needless;
+pub use words::{Finding, contradiction, find_word, first_word};
+
+/// A Pumpkin variable.
+pub type Variable = AffineView<DomainId>;
+
+/// How a chain begins and ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// The first slot follows the last.
+    Cyclic,
+    /// It runs once, and its last run may be cut short.
+    Open(Option<Initial>),
+    /// Like `Open`, but the last slots may stay empty. An empty slot's value is the number of states.
+    Padded(Option<Initial>),
+}
+
+impl Shape {
+    fn initial(self) -> Option<Initial> {
+        match self {
+            Shape::Cyclic => None,
+            Shape::Open(initial) | Shape::Padded(initial) => initial,
+        }
+    }
+
+    /// How many values a slot may take.
+    fn values(self, rules: &Rules) -> usize {
+        rules.states.len() + usize::from(matches!(self, Shape::Padded(_)))
+    }
+}
+
+/// Requires the `slots` to obey all of the `rules`. Once the slots are fixed, propagation alone
+/// decides whether they do, so the variables made here need no branching.
+pub fn post_chain(solver: &mut Solver, rules: &Rules, slots: &[Variable], shape: Shape) {
+    if slots.is_empty() || solver.is_inconsistent() {
+        return;
+    }
+    let mut poster = Poster::new(solver);
+    let last = shape.values(rules) as i32 - 1;
+    for slot in slots {
+        poster.clause([predicate![slot >= 0]]);
+        poster.clause([predicate![slot <= last]]);
+        for (state, _) in (0..).zip(&rules.states).filter(|(_, state)| !state.usable) {
+            poster.clause([predicate![slot != state]]);
+        }
+    }
+    compound::post(&mut poster, rules, slots, shape);
+    counts::post(&mut poster, rules, slots, shape);
+    for counter in &rules.counters {
+        counters::post(&mut poster, counter, slots, shape);
+    }
+}
+
+#[cfg(test)]
+mod tests;

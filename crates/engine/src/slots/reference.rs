@@ -1,0 +1,160 @@
+//! Barták's basic logic model (section 5.1) and tabular model (section 5.2) of an open chain.
+//!
+//! They state transitions and run lengths in Pumpkin's own constraints. Tests and the benchmark
+//! compare the compound model with them; no solve uses them.
+
+use pumpkin_constraints::{binary_equals, table};
+use pumpkin_core::variables::TransformableVariable;
+use pumpkin_core::{Solver, predicate};
+use taktline_model::sequence::{Initial, Rules};
+
+use super::{Poster, Variable};
+
+/// The greatest serial number of each state.
+fn longest_runs(rules: &Rules, slots: &[Variable], initial: Option<Initial>) -> Vec<i32> {
+    let reach = slots.len() as u32 + initial.map_or(0, |initial| initial.run);
+    let longest = |most: Option<u32>| most.unwrap_or(reach).min(reach) as i32;
+    rules
+        .states
+        .iter()
+        .map(|state| longest(state.max_run))
+        .collect()
+}
+
+/// Posts constraints (1) to (5), with a state and a serial number for each slot.
+pub fn post_basic(
+    solver: &mut Solver,
+    rules: &Rules,
+    slots: &[Variable],
+    initial: Option<Initial>,
+) {
+    let mut poster = Poster::new(solver);
+    let longest = longest_runs(rules, slots, initial);
+    let mut before = initial.map(|Initial { state, run }| {
+        (
+            poster.variable(state as i32, state as i32),
+            poster.variable(run as i32, run as i32),
+        )
+    });
+    for &slot in slots {
+        let most = before.and(longest.iter().max()).unwrap_or(&1);
+        let serial = poster.variable(1, *most);
+        for (state, &most) in (0..).zip(&longest) {
+            poster.clause([predicate![slot != state], predicate![serial <= most]]);
+        }
+        if let Some(before) = before {
+            post_basic_step(&mut poster, rules, before, (slot, serial));
+        }
+        before = Some((slot, serial));
+    }
+}
+
+fn post_basic_step(
+    poster: &mut Poster,
+    rules: &Rules,
+    (from, from_serial): (Variable, Variable),
+    (to, to_serial): (Variable, Variable),
+) {
+    let (same, tag) = (poster.solver.new_literal(), poster.tag);
+    poster
+        .solver
+        .add_constraint(binary_equals(from, to, tag))
+        .reify(same);
+    let counts_on = binary_equals(from_serial.offset(1), to_serial, tag);
+    poster.solver.add_constraint(counts_on).implied_by(same);
+    let same = same.get_true_predicate();
+    poster.clause([same, predicate![to_serial <= 1]]);
+    let states = 0..rules.states.len();
+    let joins = |from: usize, to: usize| from == to || rules.states[from].may_precede(to);
+    for (index, rule) in rules.states.iter().enumerate() {
+        let (leaves, enters) = (
+            predicate![from != index as i32],
+            predicate![to != index as i32],
+        );
+        poster.clause([leaves, predicate![from_serial >= rule.min_run as i32], same]);
+        let next = states.clone().filter(|&next| joins(index, next));
+        poster.clause(
+            next.map(|next| predicate![to == next as i32])
+                .chain([leaves]),
+        );
+        let previous = states.clone().filter(|&previous| joins(previous, index));
+        poster.clause(
+            previous
+                .map(|previous| predicate![from == previous as i32])
+                .chain([enters]),
+        );
+    }
+}
+
+/// Posts constraint (6): the table `NextSerials` between the compound serial numbers of each two
+/// slots. The numbers are consecutive, since a decimal separator would leave holes in the domains.
+pub fn post_tabular(
+    solver: &mut Solver,
+    rules: &Rules,
+    slots: &[Variable],
+    initial: Option<Initial>,
+) {
+    let mut poster = Poster::new(solver);
+    let longest = longest_runs(rules, slots, initial);
+    let mut firsts = vec![0];
+    longest
+        .iter()
+        .for_each(|run| firsts.push(firsts[firsts.len() - 1] + run));
+    let rows = next_serials(rules, &firsts);
+    let mut before = initial.map(|Initial { state, run }| {
+        let compound = firsts[state] + run as i32 - 1;
+        poster.variable(compound, compound)
+    });
+    for slot in slots {
+        let compound = poster.variable(0, firsts[longest.len()] - 1);
+        for (state, range) in (0..).zip(firsts.windows(2)) {
+            let inside = [
+                predicate![compound >= range[0]],
+                predicate![compound <= range[1] - 1],
+            ];
+            let values = range[0]..range[1];
+            let other = predicate![slot != state];
+            inside
+                .into_iter()
+                .for_each(|bound| poster.clause([other, bound]));
+            poster.clause(
+                values
+                    .clone()
+                    .map(|value| predicate![compound == value])
+                    .chain([other]),
+            );
+            values.for_each(|value| poster.clause([predicate![compound != value], !other]));
+            if before.is_none() {
+                (range[0] + 1..range[1])
+                    .for_each(|value| poster.clause([predicate![compound != value]]));
+            }
+        }
+        match before {
+            Some(_) if rows.is_empty() => poster.refute(),
+            Some(before) => {
+                let step = table([before, compound], rows.clone(), poster.tag);
+                poster.solver.add_constraint(step).post();
+            }
+            None => {}
+        }
+        before = Some(compound);
+    }
+}
+
+/// The allowed pairs of compound serial numbers, given each state's first one.
+fn next_serials(rules: &Rules, firsts: &[i32]) -> Vec<Vec<i32>> {
+    let mut rows = Vec::new();
+    for (state, rule) in rules.states.iter().enumerate() {
+        for (serial, compound) in (1..).zip(firsts[state]..firsts[state + 1]) {
+            if compound + 1 < firsts[state + 1] {
+                rows.push(vec![compound, compound + 1]);
+            }
+            if serial >= rule.min_run {
+                let next =
+                    (0..rules.states.len()).filter(|&next| next != state && rule.may_precede(next));
+                rows.extend(next.map(|next| vec![compound, firsts[next]]));
+            }
+        }
+    }
+    rows
+}
