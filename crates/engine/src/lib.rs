@@ -5,6 +5,8 @@
 pub mod analysis;
 pub mod encode;
 pub mod network;
+mod rules;
 pub mod search;
 pub mod shop;
 pub mod slots;
+mod windows;

@@ -37,6 +37,22 @@ impl Choice {
         [self.at_least(value), self.at_most(value)]
     }
 
+    pub(crate) fn of_variable(variable: usize) -> Choice {
+        Choice {
+            side: 2 * variable as u32,
+            shift: 0,
+        }
+    }
+
+    /// This choice with another in place of its variable.
+    pub(crate) fn substitute(self, variable: Choice) -> Choice {
+        (if self.side.is_multiple_of(2) {
+            variable
+        } else {
+            -variable
+        }) + self.shift
+    }
+
     pub(crate) fn variable(self) -> usize {
         self.side as usize / 2
     }

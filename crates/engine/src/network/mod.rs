@@ -4,7 +4,6 @@
 //! `x[to] - x[from] >= weight + cycles * period`, where `cycles` may be a choice and the arc may
 //! hold only under a condition. The search makes the choices so that the period is least.
 //! Weights are whole ticks; the period and the events' times are exact fractions of ticks.
-#![allow(dead_code)]
 
 mod choice;
 mod round;
@@ -14,6 +13,7 @@ use std::ops::RangeInclusive;
 pub use choice::{Choice, Condition};
 use pumpkin_core::Solver;
 use pumpkin_core::variables::{AffineView, DomainId};
+pub(crate) use round::order_of_service;
 pub use round::{Job, Round};
 
 /// A moment that repeats every period, by its number from 0. Event 0 is at time 0.
@@ -33,7 +33,7 @@ pub(crate) struct Arc {
 #[derive(Clone, Debug)]
 pub(crate) struct Sum {
     pub(crate) terms: Vec<(i32, Choice)>,
-    pub(crate) most: i32,
+    pub(crate) most: i64,
     pub(crate) when: Condition,
 }
 
@@ -93,10 +93,7 @@ impl Network {
     /// A new choice from a range that is not empty.
     pub fn choice(&mut self, range: RangeInclusive<i32>) -> Choice {
         self.ranges.push(range);
-        Choice {
-            side: 2 * (self.ranges.len() as u32 - 1),
-            shift: 0,
-        }
+        Choice::of_variable(self.ranges.len() - 1)
     }
 
     /// A new choice for a count of cycles between two events. The arcs bound it.
@@ -156,7 +153,7 @@ impl Network {
     ) {
         self.sums.push(Sum {
             terms: terms.into_iter().collect(),
-            most,
+            most: most.into(),
             when,
         });
     }
@@ -181,3 +178,15 @@ impl Network {
 
 /// The most cycles between two events.
 pub const MOST_CYCLES: i32 = 1 << 20;
+
+impl Arc {
+    /// The arc for the oracle, once its cycles are known.
+    pub(crate) fn at_cycles(&self, cycles: i32) -> taktline_maxplus::sparse::Arc {
+        taktline_maxplus::sparse::Arc {
+            from: self.from,
+            to: self.to,
+            weight: self.weight,
+            height: -i64::from(cycles),
+        }
+    }
+}

@@ -39,15 +39,16 @@ impl Round {
 
     /// The jobs in the order of service from job 0, given the value of each choice.
     pub fn order(&self, value: impl Fn(Choice) -> i32) -> Vec<usize> {
-        let lap = |job| value(self.cycles(0, job));
-        let mut order: Vec<usize> = (0..self.jobs.len()).collect();
-        order.sort_by_cached_key(|&b| {
-            (0..self.jobs.len())
-                .filter(|&a| value(self.cycles(a, b)) == lap(b) - lap(a))
-                .count()
-        });
-        order
+        order_of_service(self.jobs.len(), |a, b| value(self.cycles(a, b)))
     }
+}
+
+/// Sorts jobs by their place in the period that starts with job 0.
+pub(crate) fn order_of_service(count: usize, cycles: impl Fn(usize, usize) -> i32) -> Vec<usize> {
+    let comes_first = |a, b| cycles(a, b) == cycles(0, b) - cycles(0, a);
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by_cached_key(|&b| (0..count).filter(|&a| comes_first(a, b)).count());
+    order
 }
 
 impl Network {

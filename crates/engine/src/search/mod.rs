@@ -1,9 +1,18 @@
 //! The search for a network's least period.
-#![allow(dead_code)]
 
-use taktline_model::{Outcome, Result, Run, Scale, Time};
+mod board;
+mod branching;
+mod dive;
+pub(crate) mod knob;
+mod learn;
+mod oracle;
+mod portfolio;
+
+use taktline_model::{Error, Outcome, Result, Run, Scale, Status, Time};
 
 use crate::network::{Choice, Condition, Event, Network};
+use crate::rules::{Rules, Unprepared};
+use board::{Board, Found, Listener};
 
 /// A schedule of a network, in the user's unit of time.
 #[derive(Clone, Debug)]
@@ -47,6 +56,109 @@ pub fn least_period<S>(
     run: &Run<S>,
     decode: impl Fn(&Timing) -> S + Sync,
 ) -> Result<Outcome<S>> {
-    let _ = (network, scale, run, decode);
-    Ok(Outcome::unknown(Time::ZERO))
+    let mut rules = match Rules::new(network, &run.stop) {
+        Ok(rules) => rules,
+        Err(Unprepared::Contradictory) => return Ok(Outcome::infeasible(Vec::new())),
+        Err(Unprepared::Stopped) => {
+            return Ok(Outcome::unknown(scale.time(*network.periods.start())));
+        }
+        Err(Unprepared::TooManyTies) => {
+            return Err(Error::new("too many moves take no time at all")
+                .with_help("give them their carry times"));
+        }
+    };
+    let unit = scale.time(network.grid.unwrap_or(1));
+    let target = run.settings.target.map(|target| target / unit);
+    let translator = Translator {
+        renamed: rules.renamed.clone(),
+        unit,
+        decode,
+        run,
+    };
+    if let Some(target) = target {
+        rules.greatest_period = rules.greatest_period.min(target);
+    }
+    let board = Board::new(network, rules, &run.settings, &run.stop, &translator);
+    let bound = portfolio::search(&board)?;
+    let ranking = board.ranking();
+    let best = ranking.first().map(|found| found.period);
+    let status = match (best, bound) {
+        (Some(_), None) => Status::Optimal,
+        (Some(_), Some(_)) => Status::Feasible,
+        (None, None) => Status::Infeasible,
+        (None, Some(_)) => Status::Unknown,
+    };
+    let lower_bound = bound
+        .into_iter()
+        .chain(best)
+        .min()
+        .map(|bound| bound * unit);
+    let schedules = ranking
+        .iter()
+        .map(|found| translator.schedule(found))
+        .collect();
+    Ok(Outcome {
+        status,
+        schedules,
+        lower_bound,
+        explanation: Vec::new(),
+    })
+}
+
+/// Puts what the search finds into the user's words and unit.
+struct Translator<'a, S, Decode> {
+    renamed: Vec<Choice>,
+    unit: Time,
+    decode: Decode,
+    run: &'a Run<'a, S>,
+}
+
+impl<S, Decode: Fn(&Timing) -> S> Translator<'_, S, Decode> {
+    fn schedule(&self, found: &Found) -> S {
+        (self.decode)(&Timing {
+            period: found.period * self.unit,
+            times: found.times.iter().map(|&time| time * self.unit).collect(),
+            values: self
+                .renamed
+                .iter()
+                .map(|choice| choice.value(&found.values))
+                .collect(),
+        })
+    }
+}
+
+impl<S, Decode: Fn(&Timing) -> S + Sync> Listener for Translator<'_, S, Decode> {
+    fn improved(&self, found: &Found) {
+        self.run.watcher.improved(&self.schedule(found));
+    }
+
+    fn bounded(&self, bound: Time) {
+        self.run.watcher.bounded(bound * self.unit);
+    }
+}
+
+/// How a stretch of search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Progress {
+    /// There is more to search.
+    Paused,
+    /// Nothing below the cutoff is left.
+    Exhausted,
+    /// The search needs wider lanes.
+    Overflow,
+}
+
+/// A complete search of one interval of periods, in stretches.
+trait Explorer {
+    /// Goes on for about this much work, and submits what it finds.
+    fn explore(&mut self, board: &Board, work: u64) -> Progress;
+
+    /// The work done so far.
+    fn work(&self) -> u64;
+    fn nodes(&self) -> u64;
+}
+
+/// The lower bound of each variable, which is its value once it is fixed.
+fn values_of(lows: &[i32]) -> Vec<i32> {
+    lows.iter().step_by(2).copied().collect()
 }

@@ -1,0 +1,251 @@
+//! A network made ready for propagation: equal choices merged, rounds spelled out as arcs, and
+//! every rule indexed by the bounds that wake it.
+
+mod index;
+mod merge;
+mod rounds;
+
+use num_integer::Integer;
+use taktline_maxplus::sparse::Graph;
+use taktline_model::{Stop, Time};
+
+use crate::network::{Arc, Choice, Condition, Job, Network, Sum};
+pub(crate) use index::Index;
+use merge::Merged;
+pub(crate) use rounds::{Shortcut, Turns};
+
+/// Why a network has no rules to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unprepared {
+    /// Its equalities and ranges contradict each other.
+    Contradictory,
+    /// So many jobs take no time that their ties cannot be ordered.
+    TooManyTies,
+    /// The run's stop came first.
+    Stopped,
+}
+
+/// The rules of a network, on merged variables. On a grid, the unit of time is the grid's step.
+#[derive(Debug)]
+pub(crate) struct Rules {
+    pub(crate) events: usize,
+    /// The lower bound of each side of each variable.
+    pub(crate) lows: Vec<i32>,
+    /// The search fixes the variables below this. The rest follow from them.
+    pub(crate) decided: usize,
+    /// The network's own arcs, and then those of its rounds.
+    pub(crate) arcs: Vec<Arc>,
+    /// How many arcs are the network's own.
+    pub(crate) own_arcs: usize,
+    pub(crate) clauses: Vec<Vec<Condition>>,
+    pub(crate) sums: Vec<Sum>,
+    pub(crate) rounds: Vec<Turns>,
+    pub(crate) shortcuts: Vec<Shortcut>,
+    /// The arcs, clauses and sums that a rise of each side may affect.
+    pub(crate) arcs_of_side: Index,
+    pub(crate) clauses_of_side: Index,
+    pub(crate) sums_of_side: Index,
+    /// The arcs that close a circuit with the path from one event to another, at `from * events + to`.
+    pub(crate) arcs_against_path: Index,
+    /// No arc spans more cycles than this, forward or back.
+    pub(crate) most_cycles: i32,
+    pub(crate) least_period: i64,
+    pub(crate) greatest_period: Time,
+    /// The ticks in one unit, if the period must be a whole number of units.
+    pub(crate) grid: Option<i64>,
+    /// What each of the network's variables became.
+    pub(crate) renamed: Vec<Choice>,
+}
+
+impl Rules {
+    pub(crate) fn new(network: &Network, stop: &Stop) -> Result<Rules, Unprepared> {
+        let Merged { renamed, lows } = merge::merge(network).ok_or(Unprepared::Contradictory)?;
+        let step = network.grid.unwrap_or(1);
+        let units = |ticks: i64| Integer::div_ceil(&ticks, &step);
+        let mut rules = Rules {
+            events: network.events.max(1),
+            decided: lows.len() / 2,
+            lows,
+            arcs: Vec::new(),
+            own_arcs: network.arcs.len(),
+            clauses: Vec::new(),
+            sums: Vec::new(),
+            rounds: Vec::new(),
+            shortcuts: Vec::new(),
+            arcs_of_side: Index::default(),
+            clauses_of_side: Index::default(),
+            sums_of_side: Index::default(),
+            arcs_against_path: Index::default(),
+            most_cycles: 0,
+            least_period: units(*network.periods.start()),
+            greatest_period: network.periods.end().div_euclid(step).into(),
+            grid: network.grid,
+            renamed,
+        };
+        rules.arcs = (network.arcs.iter())
+            .map(|arc| Arc {
+                weight: units(arc.weight),
+                cycles: rules.choice(arc.cycles),
+                when: rules.condition(arc.when),
+                ..*arc
+            })
+            .collect();
+        rules.clauses = network
+            .clauses
+            .iter()
+            .map(|clause| rules.conditions(clause))
+            .collect();
+        rules.sums = (network.sums.iter())
+            .map(|sum| {
+                let terms = sum
+                    .terms
+                    .iter()
+                    .map(|&(factor, choice)| (factor, rules.choice(choice)));
+                merge::normal_sum(terms, sum.most, rules.condition(sum.when))
+            })
+            .collect();
+        for round in &network.rounds {
+            let count = round.jobs.len();
+            let turns = Turns {
+                jobs: round
+                    .jobs
+                    .iter()
+                    .map(|&job| Job {
+                        least_length: units(job.least_length),
+                        ..job
+                    })
+                    .collect(),
+                gaps: round.gaps.iter().map(|&gap| units(gap)).collect(),
+                cycles: (0..count * count)
+                    .map(|pair| rules.choice(round.cycles(pair / count, pair % count)))
+                    .collect(),
+            };
+            rules.add_round(turns, stop)?;
+        }
+        if stop.is_due() {
+            return Err(Unprepared::Stopped);
+        }
+        let span = |arc: &Arc| {
+            [arc.cycles, -arc.cycles]
+                .map(|cycles| (rules.lows[cycles.side as usize] + cycles.shift).abs())
+        };
+        rules.most_cycles = rules.arcs.iter().flat_map(span).max().unwrap_or(0);
+        rules.build_indices();
+        Ok(rules)
+    }
+
+    fn build_indices(&mut self) {
+        let sides = self.lows.len();
+        let arcs = || self.arcs.iter().enumerate();
+        let arc_sides = arcs()
+            .flat_map(|(id, arc)| [(arc.cycles.side as usize, id), (arc.when.side as usize, id)]);
+        self.arcs_of_side = Index::new(sides, arc_sides.filter(|&(side, _)| side > 1));
+        self.arcs_against_path = Index::new(
+            self.events * self.events,
+            arcs().map(|(id, arc)| (arc.to * self.events + arc.from, id)),
+        );
+        let clause_sides = self.clauses.iter().enumerate().flat_map(|(id, clause)| {
+            clause
+                .iter()
+                .map(move |&condition| ((!condition).side as usize, id))
+        });
+        self.clauses_of_side = Index::new(sides, clause_sides);
+        let sum_sides = self.sums.iter().enumerate().flat_map(|(id, sum)| {
+            sum.terms
+                .iter()
+                .map(|term| term.1.side)
+                .chain([sum.when.side])
+                .map(move |side| (side as usize, id))
+        });
+        self.sums_of_side = Index::new(sides, sum_sides);
+    }
+
+    /// An arc under the same condition whose cycles fall as this one's rise.
+    pub(crate) fn twin(&self, id: u32) -> Option<&Arc> {
+        let arc = &self.arcs[id as usize];
+        let opposite = (-arc.cycles).side;
+        let others = self
+            .arcs_of_side
+            .get(opposite as usize)
+            .iter()
+            .map(|&other| &self.arcs[other as usize]);
+        others
+            .into_iter()
+            .find(|other| other.cycles.side == opposite && other.when == arc.when)
+    }
+
+    /// The conditions under which a variable matters, unless it always does.
+    pub(crate) fn conditions_of(&self, variable: usize) -> Option<Vec<Condition>> {
+        let mut conditions = Vec::new();
+        for side in [2 * variable, 2 * variable + 1] {
+            if !(self.clauses_of_side.get(side).is_empty()
+                && self.sums_of_side.get(side).is_empty())
+            {
+                return None;
+            }
+            for &arc in self.arcs_of_side.get(side) {
+                let when = self.arcs[arc as usize].when;
+                if when.side <= 1 || when.subject().variable() == variable {
+                    return None;
+                }
+                conditions.push(when);
+            }
+        }
+        conditions.sort_unstable();
+        conditions.dedup();
+        Some(conditions)
+    }
+
+    /// A choice of the network, on the merged variables.
+    pub(crate) fn choice(&self, choice: Choice) -> Choice {
+        choice.substitute(self.renamed[choice.variable()])
+    }
+
+    fn condition(&self, condition: Condition) -> Condition {
+        self.choice(condition.subject()).at_least(condition.least)
+    }
+
+    /// Conditions of the network, on the merged variables.
+    pub(crate) fn conditions(&self, conditions: &[Condition]) -> Vec<Condition> {
+        conditions
+            .iter()
+            .map(|&condition| self.condition(condition))
+            .collect()
+    }
+
+    /// The least period from `from` on that a graph allows; on a grid, the least whole one.
+    pub(crate) fn least_period_of(&self, graph: &mut Graph, from: Time) -> Option<Time> {
+        let least = graph.least_period(from).ok()?.period;
+        if self.grid.is_none() || least.denominator() == 1 {
+            return Some(least);
+        }
+        // The periods form an interval, so only the first whole one needs a look.
+        let whole = least.ceil().into();
+        graph
+            .least_period(whole)
+            .is_ok_and(|limit| limit.period == whole)
+            .then_some(whole)
+    }
+
+    /// Whether values of the decided variables obey every rule that involves no time.
+    pub(crate) fn allows(&self, values: &[i32]) -> bool {
+        let in_range = |(variable, &value): (usize, &i32)| {
+            (self.lows[2 * variable]..=-self.lows[2 * variable + 1]).contains(&value)
+        };
+        let total = |sum: &Sum| {
+            sum.terms
+                .iter()
+                .map(|&(factor, choice)| i64::from(factor) * i64::from(choice.value(values)))
+                .sum::<i64>()
+        };
+        values.iter().enumerate().all(in_range)
+            && self
+                .clauses
+                .iter()
+                .all(|clause| clause.iter().any(|condition| condition.holds(values)))
+            && self
+                .sums
+                .iter()
+                .all(|sum| !sum.when.holds(values) || total(sum) <= sum.most)
+    }
+}

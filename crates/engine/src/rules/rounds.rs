@@ -1,0 +1,138 @@
+//! Rounds as arcs between all pairs of jobs.
+//!
+//! A gap binds only jobs that follow each other directly. Between any two jobs, the quickest chain
+//! of gaps and jobs always binds; where that beats the direct gap, the rest is a [`Shortcut`].
+
+use taktline_model::Stop;
+
+use super::{Rules, Unprepared, merge};
+use crate::network::{Arc, Choice, Condition, Job, order_of_service};
+
+/// The most triples of jobs that may all fall on one instant.
+const MOST_TIES: usize = 1 << 20;
+
+/// A round on merged variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Turns {
+    pub(crate) jobs: Vec<Job>,
+    pub(super) gaps: Vec<i64>,
+    pub(super) cycles: Vec<Choice>,
+}
+
+/// Two jobs whose direct gap is longer than a chain through other jobs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortcut {
+    pub(crate) round: usize,
+    pub(crate) earlier: usize,
+    pub(crate) later: usize,
+    /// Turns on the direct gap. It is inferred once no job can come between the two.
+    pub(crate) direct: Condition,
+}
+
+impl Turns {
+    #[inline]
+    pub(crate) fn gap(&self, a: usize, b: usize) -> i64 {
+        self.gaps[a * self.jobs.len() + b]
+    }
+
+    #[inline]
+    pub(crate) fn cycles(&self, a: usize, b: usize) -> Choice {
+        self.cycles[a * self.jobs.len() + b]
+    }
+
+    /// The jobs in the order of service from job 0.
+    pub(crate) fn order(&self, values: &[i32]) -> Vec<usize> {
+        order_of_service(self.jobs.len(), |a, b| self.cycles(a, b).value(values))
+    }
+
+    /// The arc that holds when `b` directly follows `a`.
+    pub(crate) fn direct_arc(&self, a: usize, b: usize) -> Arc {
+        let cycles = if a == b {
+            (-1).into()
+        } else {
+            self.cycles(a, b)
+        };
+        Arc {
+            from: self.jobs[a].end,
+            to: self.jobs[b].start,
+            weight: self.gap(a, b),
+            cycles,
+            when: Condition::ALWAYS,
+        }
+    }
+
+    /// The least time from the end of each job to the start of each other one.
+    fn quickest_chains(&self, stop: &Stop) -> Result<Vec<i64>, Unprepared> {
+        let count = self.jobs.len();
+        let mut chains = self.gaps.clone();
+        for (via, job) in self.jobs.iter().enumerate() {
+            if stop.is_due() {
+                return Err(Unprepared::Stopped);
+            }
+            let onward = chains[via * count..][..count].to_vec();
+            let longest = |row: &[i64]| row.iter().copied().max().unwrap_or(0);
+            for row in chains.chunks_mut(count) {
+                let there = row[via] + job.least_length;
+                if there < longest(row) {
+                    row.iter_mut()
+                        .zip(&onward)
+                        .for_each(|(chain, onward)| *chain = (there + onward).min(*chain));
+                }
+            }
+        }
+        Ok(chains)
+    }
+}
+
+impl Rules {
+    pub(super) fn add_round(&mut self, turns: Turns, stop: &Stop) -> Result<(), Unprepared> {
+        let count = turns.jobs.len();
+        let chains = turns.quickest_chains(stop)?;
+        for (pair, &weight) in chains.iter().enumerate() {
+            let (earlier, later) = (pair / count, pair % count);
+            if earlier == later && count > 1 {
+                continue;
+            }
+            let arc = turns.direct_arc(earlier, later);
+            self.arcs.push(Arc { weight, ..arc });
+            if weight < arc.weight {
+                let direct = Choice::of_variable(self.lows.len() / 2).at_least(1);
+                self.lows.extend([0, -1]);
+                self.arcs.push(Arc {
+                    when: direct,
+                    ..arc
+                });
+                self.shortcuts.push(Shortcut {
+                    round: self.rounds.len(),
+                    earlier,
+                    later,
+                    direct,
+                });
+            }
+        }
+        self.order_ties(&turns, &chains)?;
+        self.rounds.push(turns);
+        Ok(())
+    }
+
+    /// Arcs cannot keep the order of three jobs transitive if they may all fall on one instant.
+    fn order_ties(&mut self, turns: &Turns, chains: &[i64]) -> Result<(), Unprepared> {
+        let count = turns.jobs.len();
+        let instant =
+            |a: usize, b: usize| a != b && turns.jobs[a].least_length + chains[a * count + b] == 0;
+        for a in 0..count {
+            for b in (a + 1..count).filter(|&b| instant(a, b)) {
+                for c in (a + 1..count).filter(|&c| instant(b, c) && instant(c, a)) {
+                    let terms =
+                        [(a, b), (b, c), (c, a)].map(|(from, to)| (1, turns.cycles(from, to)));
+                    self.sums
+                        .push(merge::normal_sum(terms.into_iter(), -1, Condition::ALWAYS));
+                }
+                if self.sums.len() > MOST_TIES {
+                    return Err(Unprepared::TooManyTies);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! What the threads share: the best schedules and the stop.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use taktline_model::{Settings, Stop, Time};
+
+use super::oracle::Oracle;
+use crate::network::{Choice, Network};
+use crate::rules::Rules;
+
+/// A complete set of choices with its exact timing, in the unit of the rules.
+#[derive(Debug)]
+pub(super) struct Found {
+    pub(super) period: Time,
+    pub(super) times: Vec<Time>,
+    pub(super) values: Vec<i32>,
+}
+
+/// Hears of the search's progress.
+pub(super) trait Listener: Sync {
+    fn improved(&self, found: &Found);
+    fn bounded(&self, bound: Time);
+}
+
+/// One search, as every thread sees it.
+pub(super) struct Board<'a> {
+    pub(super) network: &'a Network,
+    pub(super) rules: Arc<Rules>,
+    pub(super) settings: &'a Settings,
+    pub(super) stop: &'a Stop,
+    pub(super) listener: &'a dyn Listener,
+    /// The choices that tell orders apart.
+    pub(super) order: Vec<Choice>,
+    /// The best distinct orders so far, best first.
+    best: Mutex<Vec<Arc<Found>>>,
+    /// Counts the changes of `best`, so that a thread notices them without the lock.
+    news: AtomicU64,
+    finished: AtomicBool,
+}
+
+/// Locks a mutex. A panic in another thread ends the whole search, so poison needs no handling.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Board<'a> {
+    pub(super) fn new(
+        network: &'a Network,
+        rules: Rules,
+        settings: &'a Settings,
+        stop: &'a Stop,
+        listener: &'a dyn Listener,
+    ) -> Self {
+        let mut order: Vec<Choice> = network
+            .order
+            .iter()
+            .map(|&choice| rules.choice(choice))
+            .collect();
+        if order.is_empty() {
+            order = (1..rules.decided).map(Choice::of_variable).collect();
+        }
+        let (best, news, finished) = Default::default();
+        Board {
+            network,
+            rules: Arc::new(rules),
+            settings,
+            stop,
+            listener,
+            order,
+            best,
+            news,
+            finished,
+        }
+    }
+
+    /// Has the oracle evaluate a complete set of choices, keeps it if it ranks, and returns its period.
+    pub(super) fn submit(&self, oracle: &mut Oracle, values: &[i32]) -> Option<Time> {
+        let period = oracle.least_period(&self.rules, values)?;
+        let mut best = lock(&self.best);
+        let same_order = |found: &Arc<Found>| {
+            self.order
+                .iter()
+                .all(|choice| choice.value(&found.values) == choice.value(values))
+        };
+        let full = (best.len() == self.settings.top).then(|| best.len() - 1);
+        if let Some(rival) = best.iter().position(same_order).or(full) {
+            if best[rival].period <= period {
+                return Some(period);
+            }
+            best.remove(rival);
+        }
+        let times = oracle
+            .times(period)
+            .expect("the oracle allows its own period");
+        let rank = best.partition_point(|found| found.period <= period);
+        best.insert(
+            rank,
+            Arc::new(Found {
+                period,
+                times,
+                values: values.to_vec(),
+            }),
+        );
+        self.news.fetch_add(1, Ordering::Release);
+        if rank == 0 {
+            self.listener.improved(&best[0]);
+        }
+        if self.settings.target.is_some() {
+            self.finish();
+        }
+        Some(period)
+    }
+
+    pub(super) fn best(&self) -> Option<Arc<Found>> {
+        lock(&self.best).first().cloned()
+    }
+
+    pub(super) fn ranking(&self) -> Vec<Arc<Found>> {
+        lock(&self.best).clone()
+    }
+
+    /// Only schedules with a period below this are still wanted.
+    pub(super) fn cutoff(&self) -> Option<Time> {
+        lock(&self.best)
+            .get(self.settings.top - 1)
+            .map(|found| found.period)
+    }
+
+    pub(super) fn news(&self) -> u64 {
+        self.news.load(Ordering::Acquire)
+    }
+
+    pub(super) fn finish(&self) {
+        self.finished.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.finished.load(Ordering::Relaxed) || self.stop.is_due()
+    }
+}

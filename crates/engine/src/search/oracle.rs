@@ -1,0 +1,66 @@
+//! The exact worth of a complete set of choices.
+//!
+//! With every choice made, a network is a switched LDI under a fixed periodic schedule: each job of
+//! a round is a mode, tied only to the next. Its least period is a cycle ratio of that sparse graph.
+
+use taktline_maxplus::sparse::{self, Graph};
+use taktline_model::Time;
+
+use crate::network::{Arc, Condition};
+use crate::rules::Rules;
+
+/// Evaluates one set of choices after another, reusing its buffers.
+#[derive(Debug, Default)]
+pub(super) struct Oracle {
+    arcs: Vec<sparse::Arc>,
+    graph: Graph,
+}
+
+impl Oracle {
+    /// The least period that the values allow, if any does.
+    pub(super) fn least_period(&mut self, rules: &Rules, values: &[i32]) -> Option<Time> {
+        self.arcs.clear();
+        self.arcs
+            .extend(binding_arcs(rules, values).map(|arc| arc.at_cycles(arc.cycles.value(values))));
+        self.graph.load(rules.events, &self.arcs);
+        let least = rules.least_period_of(&mut self.graph, rules.least_period.into());
+        least.filter(|&period| period <= rules.greatest_period)
+    }
+
+    /// The earliest times after event 0 for the values last evaluated, at a period that they allow.
+    pub(super) fn times(&mut self, period: Time) -> Option<Vec<Time>> {
+        self.graph
+            .earliest_after(0, period)
+            .ok()?
+            .into_iter()
+            .collect::<Option<_>>()
+            .or_else(|| {
+                // Some event has no earliest time, as no arc leads to it. Any valid one will do.
+                let times = self.graph.earliest(period).ok()?;
+                Some(times.iter().map(|&time| time - times[0]).collect())
+            })
+    }
+}
+
+/// The network's own arcs that are on, and the gaps between jobs that follow each other.
+fn binding_arcs<'a>(rules: &'a Rules, values: &'a [i32]) -> impl Iterator<Item = Arc> + 'a {
+    let own = rules.arcs[..rules.own_arcs]
+        .iter()
+        .filter(|arc| arc.when.holds(values))
+        .copied();
+    own.chain(rules.rounds.iter().flat_map(|round| {
+        let order = round.order(values);
+        (0..order.len())
+            .map(move |place| round.direct_arc(order[place], order[(place + 1) % order.len()]))
+    }))
+}
+
+/// Conditions of `values` under which the period is at least theirs.
+pub(super) fn no_better_if(rules: &Rules, values: &[i32]) -> Vec<Condition> {
+    let arcs = binding_arcs(rules, values);
+    let mut conditions: Vec<_> = arcs
+        .flat_map(|arc| [arc.when, arc.cycles.at_least(arc.cycles.value(values))])
+        .collect();
+    conditions.retain(|condition| condition.side > 1);
+    conditions
+}

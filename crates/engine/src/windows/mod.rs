@@ -1,0 +1,305 @@
+//! The time-window propagator: guarded max-plus linear-dual inequalities under an unknown period.
+//!
+//! The arcs that the choices have switched on form a graph whose lengths are linear in the period.
+//! A period is feasible when no circuit is positive (Zorzenon, Komenda and Raisch, Proposition 1).
+//! The propagator keeps an exact interval of periods, and all longest paths at its upper end:
+//!
+//! - a circuit that is positive on the whole interval is a conflict;
+//! - one that is positive on part of it moves an end of the interval;
+//! - a choice whose arc would close a forbidden circuit with a longest path is pruned.
+//!
+//! [`Windows`] knows no solver. A depth-first search drives it directly, and [`pumpkin`] wraps it
+//! for a learning one, with a reason for every inference.
+
+mod arcs;
+mod audit;
+mod bounds;
+mod kernel;
+mod lane;
+mod logic;
+mod matrix;
+mod periods;
+pub(crate) mod pumpkin;
+mod reasons;
+
+use std::sync::Arc;
+
+use taktline_model::{Stop, Time};
+
+use crate::network::Condition;
+use crate::rules::Rules;
+use bounds::Bounds;
+pub(crate) use lane::Lane;
+use matrix::Matrix;
+pub(crate) use periods::Periods;
+use periods::Probe;
+use reasons::{Edges, Reasons, Span};
+
+/// Work between two looks at the clock: about a millisecond.
+const WORK_PER_POLL: u64 = 1 << 18;
+
+/// Why propagation did not reach a fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// The choices leave no period.
+    Conflict,
+    /// A length does not fit the lanes.
+    Overflow,
+    /// The run's stop is due.
+    Stopped,
+}
+
+type Flow = Result<(), Halt>;
+
+/// What a level holds besides bounds and paths.
+#[derive(Clone, Copy, Debug)]
+struct State {
+    periods: Periods,
+    probe: Probe,
+    /// Why the interval's ends are where they are.
+    why_least: Span,
+    why_greatest: Span,
+    /// The paths belong to another probe, and must be built again.
+    stale: bool,
+    /// The edges before this one belong to earlier probes.
+    first_edge: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    state: State,
+    bounds: usize,
+    edges: usize,
+    reasons: usize,
+}
+
+/// The bounds of all choices, the interval of periods, and the longest paths.
+#[derive(Clone, Debug)]
+pub(crate) struct Windows<L> {
+    rules: Arc<Rules>,
+    stop: Stop,
+    bounds: Bounds,
+    /// The rises of bounds before this one have been propagated.
+    propagated: usize,
+    matrix: Matrix<L>,
+    edges: Edges<L>,
+    reasons: Reasons,
+    state: State,
+    /// The interval that needs no reason.
+    given: Periods,
+    levels: Vec<Level>,
+    /// The greatest weight of a simple path, without its cycles.
+    heaviest_path: i128,
+    columns: Vec<usize>,
+    /// The two events of the arc that caused the last conflict, if an arc did.
+    culprits: Option<(usize, usize)>,
+    work: u64,
+    next_poll: u64,
+}
+
+impl<L: Lane> Windows<L> {
+    /// The root of a search in `periods`. Nothing is propagated yet.
+    pub(crate) fn new(rules: &Arc<Rules>, periods: Periods, stop: &Stop, audit: bool) -> Self {
+        let mut heaviest = vec![0; rules.events];
+        rules
+            .arcs
+            .iter()
+            .for_each(|arc| heaviest[arc.from] = arc.weight.abs().max(heaviest[arc.from]));
+        let probe = Probe {
+            period: periods.greatest,
+            just_below: true,
+            reach: 0,
+        };
+        Windows {
+            rules: Arc::clone(rules),
+            stop: stop.clone(),
+            bounds: Bounds::new(&rules.lows),
+            propagated: 0,
+            matrix: Matrix::new(rules.events),
+            edges: Edges::new(rules.events),
+            reasons: Reasons::new(audit),
+            state: State {
+                periods,
+                probe,
+                why_least: Span::EMPTY,
+                why_greatest: Span::EMPTY,
+                stale: true,
+                first_edge: 0,
+            },
+            given: periods,
+            levels: Vec::new(),
+            heaviest_path: heaviest.into_iter().map(i128::from).sum(),
+            columns: Vec::new(),
+            culprits: None,
+            work: 0,
+            next_poll: WORK_PER_POLL,
+        }
+    }
+
+    /// Propagates every rule for the first time.
+    pub(crate) fn start(&mut self) -> Flow {
+        let rules = Arc::clone(&self.rules);
+        if self.state.periods.is_empty() {
+            return Err(Halt::Conflict);
+        }
+        rules
+            .clauses
+            .iter()
+            .try_for_each(|clause| self.propagate_clause(clause))?;
+        rules
+            .sums
+            .iter()
+            .try_for_each(|sum| self.propagate_sum(sum))?;
+        self.propagate()
+    }
+
+    /// The lower bound of each side of each variable.
+    pub(crate) fn lows(&self) -> &[i32] {
+        self.bounds.lows()
+    }
+
+    pub(crate) fn periods(&self) -> Periods {
+        self.state.periods
+    }
+
+    pub(crate) fn level(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// A count of elementary steps, which paces a search the same way on every run.
+    pub(crate) fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The time that is left between two events if the arcs that lead from `to` back to `from`
+    /// take their most cycles, in periods.
+    #[inline]
+    pub(crate) fn room(&self, from: usize, to: usize) -> f32 {
+        self.matrix.room(from, to).roughly()
+    }
+
+    /// The probe period in the unit of [`Windows::room`].
+    pub(crate) fn rough_period(&self) -> f32 {
+        (self.state.probe.period.above << L::HEIGHT_BITS) as f32
+    }
+
+    pub(crate) fn culprits(&self) -> Option<(usize, usize)> {
+        self.culprits
+    }
+
+    /// Opens a level. The current one must be at its fixpoint.
+    pub(crate) fn push(&mut self) {
+        self.levels.push(Level {
+            state: self.state,
+            bounds: self.bounds.rises(),
+            edges: self.edges.len(),
+            reasons: self.reasons.len(),
+        });
+        self.matrix.push();
+    }
+
+    /// Undoes every level above `level`.
+    pub(crate) fn pop_to(&mut self, level: usize) {
+        let Some(&Level {
+            state,
+            bounds,
+            edges,
+            reasons,
+        }) = self.levels.get(level)
+        else {
+            return;
+        };
+        self.levels.truncate(level);
+        self.state = state;
+        self.state.stale |= !self.matrix.pop_to(level);
+        self.bounds.undo_to(bounds);
+        self.propagated = bounds;
+        self.edges.truncate(edges);
+        self.reasons.truncate(reasons);
+    }
+
+    /// Takes a condition as true.
+    pub(crate) fn assume(&mut self, condition: Condition) -> Flow {
+        if self.bounds.refutes(condition) {
+            self.culprits = None;
+            return Err(Halt::Conflict);
+        }
+        self.bounds.raise(condition);
+        Ok(())
+    }
+
+    /// Leaves out the periods from `end` on, for as long as this level lasts.
+    pub(crate) fn cap(&mut self, end: Time) -> Flow {
+        let capped = Periods::below(Time::ZERO, end, self.rules.grid.is_some());
+        let periods = &mut self.state.periods;
+        if periods.greatest.minus(capped.greatest) + i128::from(capped.open && !periods.open) > 0 {
+            *periods = Periods {
+                least: periods.least,
+                ..capped
+            };
+            self.given = Periods {
+                least: self.given.least,
+                ..capped
+            };
+            self.state.why_greatest = Span::EMPTY;
+            self.state.stale = true;
+            self.culprits = None;
+        }
+        if self.state.periods.is_empty() {
+            Err(Halt::Conflict)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs every rule to a common fixpoint.
+    pub(crate) fn propagate(&mut self) -> Flow {
+        let rules = Arc::clone(&self.rules);
+        self.culprits = None;
+        loop {
+            self.poll()?;
+            if self.state.stale {
+                self.rebuild(&rules)?;
+            } else if self.propagated < self.bounds.rises() {
+                let side = self.bounds.risen_side(self.propagated);
+                self.propagated += 1;
+                self.wake(&rules, side)?;
+            } else {
+                self.prune(&rules)?;
+                if self.propagated == self.bounds.rises() {
+                    self.propagate_shortcuts(&rules)?;
+                }
+                if self.propagated == self.bounds.rises() {
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn wake(&mut self, rules: &Rules, side: usize) -> Flow {
+        self.work += 8;
+        for &clause in rules.clauses_of_side.get(side) {
+            self.propagate_clause(&rules.clauses[clause as usize])?;
+        }
+        for &sum in rules.sums_of_side.get(side) {
+            self.propagate_sum(&rules.sums[sum as usize])?;
+        }
+        rules
+            .arcs_of_side
+            .get(side)
+            .iter()
+            .try_for_each(|&arc| self.wake_arc(rules, arc))
+    }
+
+    #[inline]
+    fn poll(&mut self) -> Flow {
+        if self.work >= self.next_poll {
+            if self.stop.is_due() {
+                return Err(Halt::Stopped);
+            }
+            self.next_poll = self.work + WORK_PER_POLL;
+        }
+        Ok(())
+    }
+}
