@@ -268,6 +268,21 @@ impl<'a> Cycle<'a> {
             && !self.ending_at(station).is_empty()
     }
 
+    /// The parts that share carriers: those of each loop, with its station, and then all others.
+    pub fn carrier_pools(&self) -> Vec<(Option<usize>, Vec<&Part>)> {
+        let loops: Vec<usize> = (0..self.cell.stations.len())
+            .filter(|&station| self.is_loop(station))
+            .collect();
+        let open = |part: &&Part| !loops.contains(&self.moves[part.first()].from);
+        let open: Vec<&Part> = self.parts.iter().filter(open).collect();
+        let pools = loops
+            .iter()
+            .map(|&station| (Some(station), self.starting_at(station)));
+        pools
+            .chain((!open.is_empty()).then_some((None, open)))
+            .collect()
+    }
+
     /// How long a part has its carrier before its first move, and after its last.
     pub fn carrier_margins(&self, part: &Part) -> (Time, Time) {
         let handling = |station: usize| self.cell.stations[station].handling.unwrap_or_default();

@@ -1,9 +1,12 @@
 //! A cell as a file holds it.
 
+use std::collections::BTreeSet;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::track::{Robot, Track};
+use crate::sequence::{Rules, StateRule};
 use crate::{Time, Version};
 
 /// Stations, the routes of products through them, and the robots that carry the parts.
@@ -226,6 +229,32 @@ impl Cell {
     /// Whether a robot holds two parts.
     pub fn has_two_arms(&self) -> bool {
         self.arms == Some(2)
+    }
+
+    /// The rules on the order in which products enter, by their positions, if there are any.
+    pub fn entry_rules(&self) -> Option<Rules> {
+        let position = |name: &String| self.products.iter().position(|other| other.name == *name);
+        let state = |(own, product): (usize, &Product)| StateRule {
+            min_count: product.copies() as u32,
+            max_count: Some(product.copies() as u32),
+            min_run: product.min_run.unwrap_or(1).max(1),
+            max_run: product.max_run,
+            next: product.next.as_ref().map(|next| {
+                let others = next
+                    .iter()
+                    .filter_map(position)
+                    .filter(|&other| other != own);
+                others.collect::<BTreeSet<_>>().into_iter().collect()
+            }),
+            ..StateRule::free(&product.name)
+        };
+        self.products
+            .iter()
+            .any(Product::has_entry_rules)
+            .then(|| Rules {
+                states: self.products.iter().enumerate().map(state).collect(),
+                counters: Vec::new(),
+            })
     }
 
     /// How many of the cell's units of time make an hour, if the unit is a known one.

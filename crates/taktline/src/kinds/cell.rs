@@ -1,31 +1,38 @@
-//! PLACEHOLDER
+//! A robotic cell as a kind of problem.
 
-use taktline_model::cell::Cell;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_engine::encode::cell::solve;
+use taktline_model::cell::{Cell, Schedule};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_report::text::cell::{describe, order};
 
 use super::Kind;
 
 impl Kind for Cell {
-    type Schedule = Exact;
+    type Schedule = Schedule;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    const SETTINGS: &'static [&'static str] = &["top", "grid", "start", "target"];
+
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind cell",
-        ))
+    fn value(&self, schedule: &Schedule) -> Time {
+        schedule.cycle_time.0
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind cell",
-        )]
+    fn solve(&self, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+        solve(self, run)
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn verify(&self, schedule: &Schedule) -> Vec<Violation> {
+        Cell::verify(self, schedule)
+    }
+
+    fn describe(&self, schedule: &Schedule) -> String {
+        describe(self, schedule)
+    }
+
+    fn order(&self, schedule: &Schedule) -> String {
+        order(self, schedule)
     }
 }

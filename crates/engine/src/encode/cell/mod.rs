@@ -1,1 +1,117 @@
-//! PLACEHOLDER
+//! A robotic cell as a network.
+//!
+//! Each move has an event at its start, and the events of a part follow it through the cell, so a
+//! window is a pair of fixed arcs. The robot is a round over the moves: per pair of moves, the search
+//! chooses the whole cycles between them. What a station holds is a sum of those counts.
+
+mod build;
+mod carriers;
+mod cause;
+mod decode;
+mod distinct;
+mod entry;
+mod robot;
+mod rules;
+mod stations;
+mod ties;
+mod turns;
+
+use taktline_model::cell::{Cell, Cycle, Order, Schedule};
+use taktline_model::{Error, Outcome, Result, Run, Settings, Status, Stop};
+
+use self::build::{Builder, Options};
+pub use self::cause::Cause;
+pub use self::rules::{Rules, rules_of};
+use crate::search::Timing;
+
+/// A schedule with the choices that made it.
+#[derive(Clone)]
+struct Found {
+    schedule: Schedule,
+    timing: Timing,
+}
+
+/// Finds a cell's best schedules, and says what limits them.
+pub fn solve(cell: &Cell, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+    let cycle = cell.cycle()?;
+    let (outcome, rules) = search_with_rules(&cycle, run)?;
+    // limits
+    let _ = rules;
+    Ok(outcome)
+}
+
+/// Finds a cell's best schedules.
+pub fn search(cycle: &Cycle, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+    Ok(search_with_rules(cycle, run)?.0)
+}
+
+/// The best schedules, and the timing rules of the very best.
+fn search_with_rules(
+    cycle: &Cycle,
+    run: &Run<Schedule>,
+) -> Result<(Outcome<Schedule>, Option<Rules>)> {
+    let start = start_order(cycle, &run.settings)?;
+    if let Some(reasons) = contradiction(cycle, &run.stop) {
+        return Ok((Outcome::infeasible(reasons), None));
+    }
+    let options = Options {
+        grid: run.settings.grid,
+        start: start.as_ref(),
+        ..Options::default()
+    };
+    let Some(builder) = Builder::build(cycle, options, &run.stop)? else {
+        return Ok((Outcome::unknown(0.into()), None));
+    };
+    let (builder, found) = ties::search(builder, run)?;
+    let rules = found
+        .schedules
+        .first()
+        .map(|best| builder.rules(&best.timing));
+    let mut explanation = found.explanation;
+    if let Some(order) = &start {
+        explanation.extend(rules::objection(cycle, order, &run.stop));
+    }
+    if found.status == Status::Infeasible && explanation.is_empty() && run.settings.target.is_none()
+    {
+        let grid = if run.settings.grid.is_some() {
+            " on this grid"
+        } else {
+            ""
+        };
+        explanation.push(format!("No order of the moves keeps every rule{grid}."));
+    }
+    let outcome = Outcome {
+        status: found.status,
+        schedules: found
+            .schedules
+            .into_iter()
+            .map(|found| found.schedule)
+            .collect(),
+        lower_bound: found.lower_bound,
+        explanation,
+    };
+    Ok((outcome, rules))
+}
+
+fn start_order(cycle: &Cycle, settings: &Settings) -> Result<Option<Order>> {
+    if settings.start_order.is_some() && !cycle.cell.robots.is_empty() {
+        return Err(Error::new("a start order applies to a cell with one robot"));
+    }
+    let word = settings.start_order.as_deref();
+    word.map(|word| Order::parse(cycle, word)).transpose()
+}
+
+/// Rules that rule out every schedule, whatever its times.
+fn contradiction(cycle: &Cycle, stop: &Stop) -> Option<Vec<String>> {
+    let meets_itself = cycle.stays.windows(2).find(|pair| {
+        stations::meets_itself(cycle, pair[0], pair[1])
+            && cycle.cell.stations[pair[0].station].places() == 1
+    });
+    match meets_itself {
+        Some(pair) => Some(vec![format!(
+            "{} takes no time, so both of its stays hold the station's one place at that instant.",
+            cycle.move_name(pair[0].lift)
+        )]),
+        None => entry::contradiction(cycle, stop),
+    }
+}

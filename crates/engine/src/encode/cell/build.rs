@@ -1,0 +1,288 @@
+//! The events of a cell, its windows, and the range of its period.
+
+use taktline_model::cell::{Cycle, Order, Stay};
+use taktline_model::{Error, Result, Scale, Stop, Time};
+
+use super::Cause;
+use super::turns::Turns;
+use crate::network::{Choice, Condition, Event, MOST_CYCLES, Network, Round};
+
+/// A fixed number of ticks after an event.
+///
+/// Such moments get no events of their own, as a grid would then bind them too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Moment {
+    pub(super) event: Event,
+    pub(super) offset: i64,
+}
+
+impl Moment {
+    pub(super) fn later(self, ticks: i64) -> Moment {
+        Moment {
+            offset: self.offset + ticks,
+            ..self
+        }
+    }
+}
+
+impl From<Event> for Moment {
+    fn from(event: Event) -> Moment {
+        Moment { event, offset: 0 }
+    }
+}
+
+/// What a network is built for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Options<'a> {
+    pub(super) grid: Option<Time>,
+    /// The order to try first.
+    pub(super) start: Option<&'a Order>,
+    /// The time that parts two moves which may not share an instant. Without it, they may.
+    pub(super) apart: Option<Time>,
+    /// Keeps the schedules that a search may skip, as another one is just as good.
+    pub(super) every_schedule: bool,
+}
+
+/// A cell's network, with what it takes to read a schedule back.
+pub(super) struct Builder<'a> {
+    pub(super) cycle: &'a Cycle<'a>,
+    pub(super) options: Options<'a>,
+    pub(super) stop: &'a Stop,
+    pub(super) scale: Scale,
+    pub(super) network: Network,
+    /// The rule behind each of the network's arcs; `None` for one that only helps the search.
+    pub(super) causes: Vec<Option<Cause>>,
+    /// When each move starts.
+    pub(super) starts: Vec<Event>,
+    /// When each move sets its part down.
+    pub(super) ends: Vec<Moment>,
+    /// The order of the operations, if one robot makes them all.
+    pub(super) robot: Option<Round>,
+    /// The order in which the parts enter.
+    pub(super) entry: Turns,
+    /// For each station that is cleaned, its stays' order and whether a cleaning follows each.
+    pub(super) cleanings: Vec<(usize, Turns, Vec<Condition>)>,
+    /// No period is shorter than this many ticks.
+    pub(super) least_period: i64,
+    /// Whether the network lets things share an instant that the verifier keeps apart.
+    pub(super) has_ties: bool,
+    /// Whether keeping them apart also rules out some valid schedules on a grid.
+    pub(super) parts_too_much: bool,
+}
+
+impl<'a> Builder<'a> {
+    /// The network of a cell, or `None` if it is time to stop first.
+    pub(super) fn build(
+        cycle: &'a Cycle<'a>,
+        options: Options<'a>,
+        stop: &'a Stop,
+    ) -> Result<Option<Self>> {
+        let mut builder = Builder {
+            cycle,
+            options,
+            stop,
+            scale: scale_of(cycle, options)?,
+            network: Network::new(0..=0),
+            causes: Vec::new(),
+            starts: Vec::new(),
+            ends: Vec::new(),
+            robot: None,
+            entry: Turns::default(),
+            cleanings: Vec::new(),
+            least_period: 0,
+            has_ties: false,
+            parts_too_much: false,
+        };
+        if let Some(grid) = options.grid {
+            builder.network.set_grid(builder.scale.ticks(grid));
+        }
+        let steps = [
+            Self::add_moves,
+            Self::add_robots,
+            Self::add_windows,
+            Self::add_entry,
+            Self::add_stations,
+            Self::add_carriers,
+        ];
+        for step in steps {
+            step(&mut builder);
+            if stop.is_due() {
+                return Ok(None);
+            }
+        }
+        builder.check_laps()?;
+        builder.network.periods = builder.least_period..=builder.longest_period();
+        Ok(Some(builder))
+    }
+
+    pub(super) fn ticks(&self, time: Time) -> i64 {
+        self.scale.ticks(time)
+    }
+
+    /// When a move begins to lower its part, and so takes a place.
+    pub(super) fn taken(&self, index: usize) -> Moment {
+        self.ends[index].later(-self.ticks(self.cycle.moves[index].lower))
+    }
+
+    /// When a move has lifted its part clear, and so frees a place.
+    pub(super) fn freed(&self, index: usize) -> Moment {
+        Moment::from(self.starts[index]).later(self.ticks(self.cycle.moves[index].lift))
+    }
+
+    /// Requires `to - from >= cycles * period`.
+    pub(super) fn require(
+        &mut self,
+        from: Moment,
+        to: Moment,
+        cycles: impl Into<Choice>,
+        cause: Option<Cause>,
+    ) {
+        self.require_if(Condition::ALWAYS, from, to, cycles.into(), cause);
+    }
+
+    /// Requires that only when a condition holds.
+    pub(super) fn require_if(
+        &mut self,
+        when: Condition,
+        from: Moment,
+        to: Moment,
+        cycles: Choice,
+        cause: Option<Cause>,
+    ) {
+        self.causes
+            .resize(self.network.arcs.len(), Some(Cause::Robots));
+        self.causes.push(cause);
+        self.network
+            .arc_if(when, from.event, to.event, from.offset - to.offset, cycles);
+    }
+
+    fn add_moves(&mut self) {
+        let cycle = self.cycle;
+        self.starts = cycle.moves.iter().map(|_| self.network.event()).collect();
+        for (index, planned) in cycle.moves.iter().enumerate() {
+            let (carry, two_arms) = (self.ticks(planned.carry), cycle.cell.has_two_arms());
+            let prompt = Moment::from(self.starts[index]).later(carry);
+            if !planned.may_wait() && !two_arms {
+                self.ends.push(prompt);
+                continue;
+            }
+            // The event is the start of the place with two arms, and the start plus the wait with one.
+            let offset = if two_arms {
+                self.ticks(planned.lower)
+            } else {
+                carry
+            };
+            let end = Moment {
+                event: self.network.event(),
+                offset,
+            };
+            self.require(prompt, end, 0, Some(Cause::Carry(index)));
+            if let Some(wait) = planned.wait {
+                self.require(
+                    end,
+                    prompt.later(self.ticks(wait)),
+                    0,
+                    Some(Cause::Wait(index)),
+                );
+            }
+            self.ends.push(end);
+        }
+    }
+
+    fn add_windows(&mut self) {
+        self.least_period = self.least_period.max(self.busiest_station());
+        self.has_ties |= self.least_period == 0;
+        self.least_period = self.least_period.max(self.options.apart.map_or(0, |_| 1));
+        for (index, stay) in self.cycle.stays.iter().enumerate() {
+            let (drop, lift) = (self.ends[stay.drop], Moment::from(self.starts[stay.lift]));
+            let (min, max) = (self.ticks(stay.min), stay.max.map(|max| self.ticks(max)));
+            self.require(drop.later(min), lift, 0, Some(Cause::Min(index)));
+            if let Some(max) = max {
+                self.require(lift, drop.later(max), 0, Some(Cause::Max(index)));
+            }
+            // A stay that is a whole period above its minimum can lose that period.
+            let roomy = self.cycle.cell.stations[stay.station].places() > 1;
+            if roomy
+                && !self.options.every_schedule
+                && max.is_none_or(|max| max - min > self.least_period)
+            {
+                self.require(lift, drop.later(min), -1, None);
+            }
+        }
+    }
+
+    /// The period that the stations need for their shortest stays.
+    fn busiest_station(&self) -> i64 {
+        let stations = &self.cycle.cell.stations;
+        let mut work = vec![0; stations.len()];
+        for stay in &self.cycle.stays {
+            work[stay.station] += self.ticks(stay.min);
+        }
+        let periods = work
+            .iter()
+            .zip(stations)
+            .map(|(work, station)| work / i64::from(station.places()));
+        periods.max().unwrap_or(0)
+    }
+
+    /// The most parts that one stay can have in its station at once.
+    pub(super) fn most_laps(&self, stay: &Stay) -> i64 {
+        let places = i64::from(self.cycle.cell.stations[stay.station].places());
+        let needed = self.ticks(stay.min).checked_div(self.least_period);
+        needed.map_or(places, |needed| places.min(needed + 3))
+    }
+
+    fn check_laps(&self) -> Result<()> {
+        let mut laps = 4 * self.cycle.moves.len() as i64;
+        for stay in &self.cycle.stays {
+            laps += self.most_laps(stay);
+            if laps > i64::from(MOST_CYCLES / 2) {
+                let limit = MOST_CYCLES / 2;
+                return Err(Error::new(format!(
+                    "the cell could hold more than {limit} parts at once"
+                ))
+                .at(format!("stations[{}].capacity", stay.station))
+                .with_help(format!(
+                    "lower the capacity of {:?}",
+                    self.cycle.station_name(stay.station)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// No order's least period is above this. That period is the weight of a simple circuit over a
+    /// height of 1 or more, and such a circuit leaves each event at most once.
+    fn longest_period(&self) -> i64 {
+        let network = &self.network;
+        let mut heaviest = vec![0; network.events];
+        for arc in &network.arcs {
+            heaviest[arc.from] = arc.weight.max(heaviest[arc.from]);
+        }
+        for round in &network.rounds {
+            for (job, gaps) in round
+                .jobs
+                .iter()
+                .zip(round.gaps.chunks(round.jobs.len().max(1)))
+            {
+                heaviest[job.end] = gaps.iter().copied().fold(heaviest[job.end], i64::max);
+            }
+        }
+        let rounding = network.grid.unwrap_or(0) * (network.events as i64 + 1);
+        heaviest.iter().sum::<i64>().max(self.least_period) + rounding
+    }
+}
+
+fn scale_of(cycle: &Cycle, options: Options) -> Result<Scale> {
+    if let Some(grid) = options.grid.filter(|&grid| grid <= Time::ZERO) {
+        return Err(Error::new(format!("the grid step is {grid}")).with_help("give a step above 0"));
+    }
+    let times = cycle
+        .times()
+        .into_iter()
+        .chain(options.grid)
+        .chain(options.apart);
+    Scale::of(times).map_err(|cause| {
+        Error::new(cause.to_string()).with_help("round the times, or use a grid step like them")
+    })
+}
