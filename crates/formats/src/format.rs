@@ -130,6 +130,9 @@ pub fn locate(source: &Source, format: Option<Format>, error: Error) -> Error {
     }
     source.blame(match given_or_guessed(source, format) {
         Ok(Some(Format::Ron | Format::Json)) => document::locate(source, error),
+        Ok(Some(format @ (Format::Csv | Format::Xlsx))) => {
+            spreadsheet::locate(source, format, error)
+        }
         _ => error,
     })
 }
@@ -164,6 +167,7 @@ pub fn write(problem: &Problem, format: Format) -> Result<String> {
     match format {
         Format::Ron => document::write_ron(problem),
         Format::Json => document::write_json(problem),
+        Format::Csv => spreadsheet::write_csv(problem),
         Format::Pnml => pnml::write(problem),
         Format::Cpn => cpn::write(problem),
         Format::Lp => mip::write_lp(problem),
@@ -171,6 +175,6 @@ pub fn write(problem: &Problem, format: Format) -> Result<String> {
         _ => Err(Error::new(format!(
             "Taktline reads {format} files but does not write them"
         ))
-        .with_help("write ron, json, pnml, cpn, lp or mps")),
+        .with_help("write ron, json, csv, pnml, cpn, lp or mps")),
     }
 }

@@ -1,15 +1,44 @@
-//! PLACEHOLDER
+//! A cell as a spreadsheet: settings, a row per step, and a travel matrix if there is no speed.
+//!
+//! Delimited text and workbooks both become a grid of text, and one reader turns that into a cell.
 
-/// PLACEHOLDER
-pub fn read_csv(_: &crate::Source) -> taktline_model::Result<taktline_model::Problem> {
-    Err(taktline_model::Error::new(
-        "this release cannot read the format",
-    ))
+mod cell;
+mod columns;
+mod delimited;
+mod grid;
+mod numbers;
+mod sections;
+mod workbook;
+mod write;
+
+use taktline_model::{Error, Problem, Result};
+
+use self::cell::Reading;
+use crate::{Format, Source};
+pub use write::write_csv;
+
+/// Reads a cell from delimited text.
+pub fn read_csv(source: &Source) -> Result<Problem> {
+    Ok(Problem::Cell(reading(source, Format::Csv)?.cell))
 }
 
-/// PLACEHOLDER
-pub fn read_xlsx(_: &crate::Source) -> taktline_model::Result<taktline_model::Problem> {
-    Err(taktline_model::Error::new(
-        "this release cannot read the format",
-    ))
+/// Reads a cell from a workbook.
+pub fn read_xlsx(source: &Source) -> Result<Problem> {
+    Ok(Problem::Cell(reading(source, Format::Xlsx)?.cell))
+}
+
+/// Places `error` at the row and the column that its field came from.
+pub(crate) fn locate(source: &Source, format: Format, error: Error) -> Error {
+    match reading(source, format) {
+        Ok(reading) => reading.locate(error),
+        Err(_) => error,
+    }
+}
+
+fn reading(source: &Source, format: Format) -> Result<Reading> {
+    let grid = match format {
+        Format::Xlsx => workbook::read(source.bytes())?,
+        _ => delimited::read(&source.text()?)?,
+    };
+    cell::read(&grid, source.stem())
 }
