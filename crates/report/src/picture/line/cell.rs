@@ -1,0 +1,319 @@
+//! A cell's schedule as a line.
+
+use taktline_model::cell::timeline::Timeline;
+use taktline_model::cell::track::Path;
+use taktline_model::cell::{Cell, Cycle, Schedule, Span};
+use taktline_model::event_graph::Side;
+use taktline_model::{Exact, Time};
+
+use super::way::{Visit, Way, interpolate};
+use super::{Line, Move, Robot, Station, Stay};
+use crate::picture::Report;
+use crate::picture::gantt::{Bar, Gantt};
+use crate::picture::svg::Point;
+
+/// Stations are drawn to scale if that takes at most this many times the height of even rows.
+const MOST_STRETCH: f64 = 2.5;
+
+impl Report {
+    /// Adds a valid schedule of a cell. `critical` lists the bounds that limit it, by stay, if that is known.
+    pub fn cell(&mut self, cell: &Cell, schedule: &Schedule, critical: Option<&[(usize, Side)]>) {
+        let period = schedule.cycle_time.0;
+        let Ok(cycle) = cell.cycle() else { return };
+        let Some(spans) = cycle.spans(schedule).ok().filter(|_| period > Time::ZERO) else {
+            return;
+        };
+        let mut line = Line::of_cell(&cycle, schedule, &spans);
+        match critical {
+            Some(bounds) => bounds
+                .iter()
+                .for_each(|&(stay, side)| line.stays[stay].critical = Some(side)),
+            None => line.mark_tight_stays(),
+        }
+        let parts = cycle.parts.len();
+        self.facts.push(match cell.units_per_hour() {
+            Some(hour) => (
+                "parts per hour".into(),
+                format!("{:.2}", parts as f64 * hour.to_f64() / period.to_f64()),
+            ),
+            None => ("parts per cycle".into(), parts.to_string()),
+        });
+        line.add_to(self);
+        if let Some(timeline) = &schedule.timeline {
+            let caption = "Every stay, from an empty line to an empty line.";
+            whole_run(&cycle, timeline).add_to(self, "Start-up to shut-down", caption);
+        }
+    }
+}
+
+impl Line {
+    fn of_cell(cycle: &Cycle, schedule: &Schedule, spans: &[Span]) -> Line {
+        let cell = cycle.cell;
+        let mut robots: Vec<&str> = cell.robots.iter().map(|robot| &*robot.name).collect();
+        if robots.is_empty() {
+            robots.push("robot");
+        }
+        let timed = |(step, span): (&taktline_model::cell::Move, &Span)| {
+            let robot = schedule.moves[span.listed].robot.as_deref();
+            Move {
+                product: step.product,
+                copy: step.copy,
+                step: step.step,
+                part: cycle.part_name(step.part),
+                robot: robots
+                    .iter()
+                    .position(|&name| Some(name) == robot)
+                    .unwrap_or(0),
+                from: step.from,
+                to: step.to,
+                start: span.start,
+                end: span.end,
+            }
+        };
+        let cleaning = |cleaning: &taktline_model::cell::Cleaning| {
+            let station = cell
+                .stations
+                .iter()
+                .position(|station| station.name == cleaning.station)?;
+            Some((
+                station,
+                cleaning.start.0,
+                cleaning.start.0 + cell.stations[station].cleaning?.time,
+            ))
+        };
+        let layout = Layout::of(cell, &schedule.paths);
+        let stations = cell.stations.iter().zip(&layout.levels);
+        let mut line = Line {
+            period: schedule.cycle_time.0,
+            stations: stations
+                .map(|(station, &level)| Station {
+                    name: station.name.clone(),
+                    level,
+                })
+                .collect(),
+            products: cell
+                .products
+                .iter()
+                .map(|product| product.name.clone())
+                .collect(),
+            robots: Vec::new(),
+            moves: cycle.moves.iter().zip(spans).map(timed).collect(),
+            stays: cycle
+                .stays
+                .iter()
+                .map(|stay| Stay {
+                    drop: stay.drop,
+                    min: stay.min,
+                    max: stay.max,
+                    critical: None,
+                })
+                .collect(),
+            cleanings: schedule.cleanings.iter().filter_map(cleaning).collect(),
+            mark: "limits the cycle time",
+        };
+        for (index, name) in robots.into_iter().enumerate() {
+            let way = match schedule.paths.iter().find(|path| path.robot == name) {
+                Some(path) => Way::new(layout.follow(path), line.period.to_f64()),
+                None => Way::through(&line.visits(cycle, index), line.period.to_f64()),
+            };
+            line.robots.push(Robot {
+                name: name.into(),
+                way,
+            });
+        }
+        line
+    }
+
+    /// Where and when a robot lifts and lowers, in order.
+    fn visits(&self, cycle: &Cycle, robot: usize) -> Vec<Visit> {
+        let two_arms = cycle.cell.has_two_arms();
+        let mut own: Vec<usize> = (0..self.moves.len())
+            .filter(|&index| self.moves[index].robot == robot)
+            .collect();
+        own.sort_by_key(|&index| self.moves[index].rank(self.period));
+        // A station, the times there, and the loaded trip that follows if it is known.
+        let mut stops: Vec<(usize, (f64, f64), Option<Time>)> = Vec::new();
+        for index in own {
+            let (timed, step) = (&self.moves[index], &cycle.moves[index]);
+            let lift = self.in_cycle((timed.start, timed.start + step.lift));
+            let end = self.in_cycle((timed.start, timed.end)).1;
+            if two_arms {
+                stops.extend([
+                    (step.from, lift, None),
+                    (
+                        step.to,
+                        self.in_cycle((timed.end - step.lower, timed.end)),
+                        None,
+                    ),
+                ]);
+            } else {
+                let ride = step.carry - step.lift - step.lower;
+                stops.extend([
+                    (step.from, lift, Some(ride)),
+                    (step.to, (end - step.lower.to_f64(), end), None),
+                ]);
+            }
+        }
+        // With two arms, moves overlap.
+        if two_arms {
+            stops.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+        }
+        let own_travel = cycle
+            .cell
+            .robots
+            .get(robot)
+            .and_then(|robot| robot.travel.as_ref());
+        let travel = |from: usize, to: usize| {
+            own_travel.map_or_else(|| cycle.travel(from, to), |times| times[from][to])
+        };
+        let following = stops.iter().cycle().skip(1);
+        let visits = stops
+            .iter()
+            .zip(following)
+            .map(|(&(station, (start, end), ride), next)| Visit {
+                start,
+                end,
+                level: self.stations[station].level,
+                trip: ride.unwrap_or_else(|| travel(station, next.0)).to_f64(),
+            });
+        visits.collect()
+    }
+}
+
+/// The levels of a cell's stations, and the map from positions to levels.
+struct Layout {
+    levels: Vec<f64>,
+    /// Pairs of a position and its level, rising.
+    map: Vec<Point>,
+}
+
+impl Layout {
+    fn of(cell: &Cell, paths: &[Path]) -> Layout {
+        let count = cell.stations.len();
+        let positions: Option<Vec<f64>> = cell
+            .stations
+            .iter()
+            .map(|station| Some(station.position?.to_f64()))
+            .collect();
+        let positions = positions.unwrap_or_else(|| (0..count).map(|rank| rank as f64).collect());
+        // A hoist may stand beyond the last station, to make way for another.
+        let reached = || {
+            paths
+                .iter()
+                .flat_map(|path| &path.points)
+                .map(|point| point.1.0.to_f64())
+        };
+        let mut marks: Vec<(f64, Option<usize>)> = positions
+            .iter()
+            .copied()
+            .zip((0..count).map(Some))
+            .collect();
+        let low = reached()
+            .reduce(f64::min)
+            .filter(|&low| positions.iter().all(|&position| low < position));
+        let high = reached()
+            .reduce(f64::max)
+            .filter(|&high| positions.iter().all(|&position| high > position));
+        marks.extend(low.into_iter().chain(high).map(|position| (position, None)));
+        marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let stations: Vec<f64> = marks
+            .iter()
+            .filter(|mark| mark.1.is_some())
+            .map(|mark| mark.0)
+            .collect();
+        let gap = stations
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .reduce(f64::min)
+            .unwrap_or(0.0);
+        let (first, last) = (marks[0].0, marks[marks.len() - 1].0);
+        let to_scale = gap > 0.0 && last - first <= MOST_STRETCH * gap * count as f64;
+        let mut layout = Layout {
+            levels: vec![0.0; count],
+            map: Vec::new(),
+        };
+        for (rank, (position, station)) in marks.into_iter().enumerate() {
+            let level = if to_scale {
+                (position - first) / gap
+            } else {
+                rank as f64
+            };
+            station
+                .into_iter()
+                .for_each(|station| layout.levels[station] = level);
+            layout.map.push((position, level));
+        }
+        layout
+    }
+
+    /// A path in levels. It bends at each station that it passes, unless the levels are to scale.
+    fn follow(&self, path: &Path) -> Vec<Point> {
+        let rough = |&(time, position): &(Exact, Exact)| (time.0.to_f64(), position.0.to_f64());
+        let given: Vec<Point> = path.points.iter().map(rough).collect();
+        let mut points: Vec<Point> = given
+            .iter()
+            .map(|&(time, position)| (time, interpolate(&self.map, position)))
+            .collect();
+        for pair in given.windows(2) {
+            let ((start, from), (end, to)) = (pair[0], pair[1]);
+            let passed = self
+                .map
+                .iter()
+                .filter(|mark| from.min(to) < mark.0 && mark.0 < from.max(to));
+            points.extend(passed.map(|mark| {
+                (
+                    start + (end - start) * (mark.0 - from) / (to - from),
+                    mark.1,
+                )
+            }));
+        }
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points
+    }
+}
+
+/// A row per station, with a bar for each stay and a diamond where a part leaves.
+fn whole_run(cycle: &Cycle, timeline: &Timeline) -> Gantt {
+    let cell = cycle.cell;
+    let mut gantt = Gantt {
+        rows: cell
+            .stations
+            .iter()
+            .map(|station| station.name.clone())
+            .collect(),
+        colours: cell
+            .products
+            .iter()
+            .map(|product| product.name.clone())
+            .collect(),
+        ..Gantt::default()
+    };
+    let mut moves: Vec<_> = timeline.moves.iter().collect();
+    moves.sort_by_key(|timed| (&timed.product, timed.cycle, timed.copy, timed.step));
+    for (position, timed) in moves.iter().enumerate() {
+        let Some(index) = cycle.find(&timed.product, timed.copy, timed.step) else {
+            continue;
+        };
+        let step = &cycle.moves[index];
+        let start = timed.start.0 + step.carry;
+        let lift = moves
+            .get(position + 1)
+            .filter(|next| next.step == timed.step + 1);
+        let end = lift.map_or(start, |next| next.start.0);
+        let (part, from, to) = (
+            cycle.part_name(step.part),
+            start.to_decimal(),
+            end.to_decimal(),
+        );
+        gantt.bars.push(Bar {
+            row: step.to,
+            start: start.to_f64(),
+            end: end.to_f64(),
+            colour: step.product,
+            label: (timed.cycle + 1).to_string(),
+            note: format!("{part} of cycle {}: from {from} to {to}", timed.cycle + 1),
+            ..Bar::default()
+        });
+    }
+    gantt
+}

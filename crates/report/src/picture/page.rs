@@ -1,0 +1,158 @@
+//! The HTML page. It holds its own style, script and data, and may load nothing.
+
+use super::records::{Records, Value};
+use super::svg::escape;
+use super::{Figure, Report};
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("line/animation.js");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+/// The most rows of a table, and lines of text, that a page shows.
+const MOST_ROWS: usize = 2000;
+
+pub(super) fn html(report: &Report) -> String {
+    let (name, status) = (escape(&report.name), escape(&report.status));
+    let kind = report.kind.replace('_', " ");
+    let facts: String = report
+        .facts
+        .iter()
+        .map(|(label, value)| fact(label, value))
+        .collect();
+    let mut sections: Vec<String> = report.figures.iter().map(figure).collect();
+    sections.insert(sections.len().min(1), explanation(report));
+    sections.extend(report.records.iter().map(table));
+    sections.push(as_text(&report.text, report.figures.is_empty()));
+    let moves = report.figures.iter().any(|figure| figure.motion.is_some());
+    let script = if moves {
+        format!("<script>\n{SCRIPT}</script>\n")
+    } else {
+        String::new()
+    };
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8"/>
+<meta name="viewport" content="width=device-width, initial-scale=1"/>
+<meta http-equiv="Content-Security-Policy" content="{POLICY}"/>
+<title>{name} · Taktline</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header>
+<p class="kind">Taktline · {kind}</p>
+<h1>{name} <span class="status {status}">{status}</span></h1>
+<dl>{facts}</dl>
+</header>
+<main>
+{}</main>
+<footer>Taktline {}</footer>
+{script}</body>
+</html>
+"#,
+        sections.concat(),
+        env!("CARGO_PKG_VERSION")
+    )
+}
+
+fn fact(label: &str, value: &str) -> String {
+    let (main, aside) = value.split_at(value.find(" (").unwrap_or(value.len()));
+    format!(
+        "<div><dt>{}</dt><dd>{}<small>{}</small></dd></div>",
+        escape(label),
+        escape(main),
+        escape(aside)
+    )
+}
+
+fn section(title: &str, body: &str) -> String {
+    format!(
+        "<section>\n<h2>{}</h2>\n{body}\n</section>\n",
+        escape(title)
+    )
+}
+
+fn figure(figure: &Figure) -> String {
+    let controls = figure.motion.as_ref().map(|motion| {
+        format!(
+            r#"<div class="controls" id="controls" data-motion="{}">
+<button id="play" type="button">Play</button>
+<input id="time" type="range" min="0" max="1" step="0.001" value="0" aria-label="Time in the cycle"/>
+<output id="clock"></output>
+</div>"#,
+            escape(&motion.to_string())
+        )
+    });
+    let (caption, drawing) = (
+        escape(&figure.caption),
+        figure.drawing.element(&figure.title),
+    );
+    let body = format!(
+        "<p>{caption}</p>\n<figure>{drawing}</figure>{}",
+        controls.unwrap_or_default()
+    );
+    section(&figure.title, &body)
+}
+
+fn explanation(report: &Report) -> String {
+    if report.explanation.is_empty() {
+        return String::new();
+    }
+    let lines = report.explanation.iter().take(MOST_ROWS);
+    let items: String = lines
+        .map(|line| format!("<li>{}</li>\n", escape(line.trim())))
+        .collect();
+    section("Findings", &format!("<ul>\n{items}</ul>"))
+}
+
+fn table(records: &Records) -> String {
+    let is_number = |column: usize| {
+        records
+            .rows
+            .iter()
+            .any(|row| matches!(row[column], Value::Number(_)))
+    };
+    let heading = |(column, heading): (usize, &String)| {
+        let class = if is_number(column) {
+            r#" class="number""#
+        } else {
+            ""
+        };
+        format!("<th{class}>{}</th>", escape(&heading.replace('_', " ")))
+    };
+    let cell = |value: &Value| match value {
+        Value::Text(text) => format!("<td>{}</td>", escape(text)),
+        Value::Number(time) => format!(r#"<td class="number">{}</td>"#, time.to_decimal()),
+        Value::Blank => "<td></td>".into(),
+    };
+    let head: String = records.headings.iter().enumerate().map(heading).collect();
+    let row = |row: &Vec<Value>| format!("<tr>{}</tr>\n", row.iter().map(cell).collect::<String>());
+    let body: String = records.rows.iter().take(MOST_ROWS).map(row).collect();
+    let cut = match records.rows.len() {
+        0..=MOST_ROWS => String::new(),
+        count => {
+            format!("<p>The first {MOST_ROWS} of {count} rows. A .csv report has them all.</p>")
+        }
+    };
+    let table =
+        format!("<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table>");
+    section(
+        records.title,
+        &format!(r#"{cut}<div class="table">{table}</div>"#),
+    )
+}
+
+fn as_text(text: &str, open: bool) -> String {
+    let mut lines: Vec<&str> = text.lines().take(MOST_ROWS + 1).collect();
+    if let Some(last) = lines.get_mut(MOST_ROWS) {
+        *last = "…";
+    }
+    let (open, text) = (
+        if open { r#" open="""# } else { "" },
+        escape(&lines.join("\n")),
+    );
+    format!(
+        "<section>\n<details{open}><summary>The result as text</summary>\n<pre>{text}</pre></details>\n</section>\n"
+    )
+}

@@ -1,0 +1,86 @@
+//! The search's best value and lower bound against time.
+
+use taktline_model::Time;
+
+use super::Report;
+use super::axis::Axis;
+use super::svg::{self, Drawing, Key, Pen, Point, WIDTH};
+
+/// The seconds since the start, the best value so far, and the lower bound so far.
+type Moment = (f64, Option<Time>, Option<Time>);
+
+impl Report {
+    /// Adds the course of a search that took `seconds`, if it found or proved anything.
+    pub fn progress(&mut self, moments: &[Moment], seconds: f64, objective: &str) {
+        let best = changes(moments, |moment| moment.1);
+        let bound = changes(moments, |moment| moment.2);
+        let values = || best.iter().chain(&bound).map(|point| point.1);
+        let (Some(low), Some(high)) = (values().reduce(f64::min), values().reduce(f64::max)) else {
+            return;
+        };
+        let seconds = moments.last().map_or(seconds, |last| last.0.max(seconds));
+        let (per_second, unit) = if seconds < 2.0 {
+            (1000.0, "ms")
+        } else {
+            (1.0, "s")
+        };
+        let margin = 0.08
+            * if high > low {
+                high - low
+            } else {
+                high.abs().max(1.0)
+            };
+        let across = Axis::new((0.0, seconds * per_second), (84.0, WIDTH - 24.0));
+        let up = Axis::new((low - margin, high + margin), (190.0, 6.0));
+        let mut drawing = Drawing::new(WIDTH);
+        across.draw_across(
+            &mut drawing,
+            (up.end, up.start),
+            &format!("search time ({unit})"),
+        );
+        up.draw_up(&mut drawing, (across.start, across.end));
+        let place = |&(time, value): &Point| (across.at(time * per_second), up.at(value));
+        let pens = [
+            Pen::solid(svg::colour(0), 2.0),
+            Pen::dashed(svg::colour(2), 2.0),
+        ];
+        for (series, pen) in [&best, &bound].into_iter().zip(pens) {
+            let points: Vec<Point> = series.iter().map(place).collect();
+            let ends = points.iter().skip(1).map(|next| next.0).chain([across.end]);
+            let steps: Vec<Point> = points
+                .iter()
+                .zip(ends)
+                .flat_map(|(&point, end)| [point, (end, point.1)])
+                .collect();
+            drawing.line(&steps, pen);
+            points
+                .iter()
+                .rev()
+                .take(200)
+                .for_each(|&point| drawing.circle(point, 2.5, pen.colour, pen.colour));
+        }
+        let name = format!("best {objective} found");
+        drawing.legend(
+            across.start,
+            [
+                (Key::Line(pens[0]), &*name),
+                (Key::Line(pens[1]), "lower bound"),
+            ],
+        );
+        self.add(
+            "The search",
+            "No schedule lies below the bound. Where the two lines meet, the result is proved.",
+            drawing,
+        );
+    }
+}
+
+/// The moments at which a quantity takes a new value.
+fn changes(moments: &[Moment], quantity: fn(&Moment) -> Option<Time>) -> Vec<Point> {
+    let known = moments
+        .iter()
+        .filter_map(|moment| Some((moment.0, quantity(moment)?.to_f64())));
+    let mut points: Vec<Point> = known.collect();
+    points.dedup_by_key(|point| point.1);
+    points
+}
