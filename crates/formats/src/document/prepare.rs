@@ -13,7 +13,7 @@ use super::outline::{self, Entry};
 use super::tokens::{Kind, Tokens};
 use super::{Syntax, ron_tag};
 use crate::source::{at_offset, excerpt};
-use crate::starter::KINDS;
+use crate::starter;
 
 /// What a document is meant to hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -183,11 +183,11 @@ fn how_to_open(syntax: Syntax) -> String {
 }
 
 fn kinds(syntax: Syntax) -> Vec<String> {
-    let spell = |kind: &&str| match syntax {
+    let spell = |kind: &str| match syntax {
         Syntax::Ron => ron_tag(kind),
-        Syntax::Json => (*kind).into(),
+        Syntax::Json => kind.into(),
     };
-    KINDS.iter().map(spell).collect()
+    starter::kinds().map(spell).collect()
 }
 
 struct Checks {
@@ -220,10 +220,7 @@ impl Checks {
             return Err(Error::new(format!("{shown:?} stands outside the problem"))
                 .with_help(how_to_open(self.syntax)));
         }
-        if KINDS
-            .iter()
-            .any(|kind| key == *kind || key == ron_tag(kind))
-        {
+        if starter::kinds().any(|kind| key == kind || key == ron_tag(kind)) {
             return Ok(());
         }
         let kinds = kinds(self.syntax);

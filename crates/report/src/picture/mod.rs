@@ -4,7 +4,9 @@
 //! that is written out is exact.
 
 mod axis;
+mod firings;
 mod gantt;
+mod graph;
 mod line;
 mod page;
 mod progress;
@@ -15,6 +17,8 @@ mod svg;
 
 use taktline_model::{Error, Result, Time};
 
+pub use self::firings::Step;
+pub use self::graph::{Graph, Mark};
 use self::records::Records;
 use self::svg::Drawing;
 
