@@ -1,11 +1,12 @@
 //! The problem file on the command line, and the values that several commands parse.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
 use clap::ValueHint;
 use taktline::{Error, Format, Problem, Result};
+use taktline_formats::Source;
 
 /// A problem file and its format.
 #[derive(clap::Args)]
@@ -20,6 +21,11 @@ pub struct Input {
 }
 
 impl Input {
+    pub fn new(file: &Path, format: Option<Format>) -> Input {
+        let file = file.into();
+        Input { file, format }
+    }
+
     /// Reads and validates the problem.
     pub fn load(&self) -> Result<Problem> {
         let problem = match self.format {
@@ -30,9 +36,19 @@ impl Input {
         Ok(problem)
     }
 
-    /// Names the problem file in an error that names none.
+    /// Whether `other` is the problem file, however it is spelled.
+    pub fn is(&self, other: &Path) -> bool {
+        let both = self.file.canonicalize().ok().zip(other.canonicalize().ok());
+        both.is_some_and(|(file, other)| file == other)
+    }
+
+    /// Names the problem file in an error about the problem, with the line of the field at fault.
     pub fn blame(&self, error: Error) -> Error {
-        error.in_file(&self.file)
+        // A pipe cannot be read twice.
+        match self.file.is_file().then(|| Source::open(&self.file)) {
+            Some(Ok(source)) => taktline_formats::locate(&source, self.format, error),
+            _ => error.in_file(&self.file),
+        }
     }
 }
 

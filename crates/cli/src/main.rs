@@ -1,10 +1,13 @@
 //! The `taktline` command.
 
 mod analyze;
+mod batch;
+mod compare;
 mod completions;
 mod convert;
 mod generate;
 mod input;
+mod merge;
 mod output;
 mod progress_line;
 mod report;
@@ -23,7 +26,7 @@ use crate::output::Exit;
 
 const AFTER_HELP: &str = "\
 Examples:
-  taktline init cell --out line.ron           Write a commented starter file
+  taktline init line.ron                      Write a commented starter file
   taktline solve line.ron                     Find and prove the least cycle time
   taktline solve line.csv --report line.html  Solve a spreadsheet and draw the result
   taktline batch cells/ --out run             Solve a folder
@@ -56,6 +59,12 @@ enum Command {
     Verify(verify::Args),
     /// Write a problem in another format
     Convert(convert::Args),
+    /// Solve files, folders and globs in parallel
+    Batch(batch::Args),
+    /// Join the shards of a batch
+    Merge(merge::Args),
+    /// Compare two batch runs
+    Compare(compare::Args),
     /// Make seeded families of cells
     Generate(generate::Args),
     /// Write a shell's completion script
@@ -63,21 +72,29 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
-    start_logging(cli.verbose);
-    let exit = run(&cli.command).unwrap_or_else(|error| {
+    let exit = run().unwrap_or_else(|error| {
         output::note(&format!("error: {error}"));
         Exit::Unusable
     });
     ExitCode::from(exit as u8)
 }
 
-fn run(command: &Command) -> Result<Exit> {
-    match command {
+fn run() -> Result<Exit> {
+    // Not one of `Command`, or the completions and suggestions would offer it.
+    let arguments = || std::env::args_os().skip(1);
+    if arguments().next() == Some(batch::worker::COMMAND.into()) {
+        return batch::worker::run(&Parser::parse_from(arguments()));
+    }
+    let cli = Cli::parse();
+    start_logging(cli.verbose);
+    match &cli.command {
         Command::Solve(args) => solve::run(args),
         Command::Analyze(args) => analyze::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Convert(args) => convert::run(args),
+        Command::Batch(args) => batch::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Compare(args) => compare::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
     }

@@ -5,6 +5,9 @@ use std::path::Path;
 
 use taktline::{Error, Result, Status};
 
+/// How the name of a file begins while it is being written.
+pub const DRAFT: &str = ".taktline-";
+
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -80,7 +83,7 @@ fn replace(file: &Path, bytes: &[u8]) -> io::Result<()> {
     let file = file.canonicalize().unwrap_or_else(|_| file.into());
     // `File::create_new` gives the usual permissions, where a temporary file's are private.
     let mut draft = tempfile::Builder::new()
-        .prefix(".taktline-")
+        .prefix(DRAFT)
         .make_in(folder_of(&file), |path| std::fs::File::create_new(path))?;
     draft.as_file_mut().write_all(bytes)?;
     draft.as_file().sync_data()?;

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use taktline::Result;
+use taktline::{Error, Result};
 
+use crate::input::Input;
 use crate::output;
 
 /// What a report shows, by its file's extension.
@@ -30,11 +31,30 @@ pub struct Reports {
 }
 
 impl Reports {
-    /// Writes each report with the text that `draw` gives for it.
+    /// Refuses a report that would replace the problem file, as a spreadsheet's name invites.
+    pub fn spare(&self, input: &Input) -> Result<()> {
+        match self.files.iter().find(|(file, _)| input.is(file)) {
+            Some((file, _)) => Err(Error::new("the report would replace the problem file")
+                .in_file(file)
+                .with_help("give the report another name")),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes each report with the text that `draw` gives for it. An answer with nothing to draw
+    /// is still an answer, so that earns only a warning.
     pub fn write(&self, draw: impl Fn(View) -> Result<String>) -> Result<()> {
-        self.files.iter().try_for_each(|(file, view)| {
-            output::save(file, &draw(*view).map_err(|error| error.in_file(file))?)
-        })
+        for (file, view) in &self.files {
+            match draw(*view) {
+                Ok(text) => output::save(file, &text)?,
+                Err(error) => output::note(&format!(
+                    "warning: {} is not written: {}",
+                    file.display(),
+                    error.message()
+                )),
+            }
+        }
+        Ok(())
     }
 }
 
