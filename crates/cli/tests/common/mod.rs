@@ -20,7 +20,11 @@ pub fn instance(name: &str) -> String {
 
 /// Runs `taktline` with these arguments, to its end.
 pub fn taktline(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Ran {
-    Command::new(BINARY).args(arguments).output().unwrap().into()
+    Command::new(BINARY)
+        .args(arguments)
+        .output()
+        .unwrap()
+        .into()
 }
 
 /// What a finished run left behind.
