@@ -6,11 +6,13 @@ mod compare;
 mod completions;
 mod convert;
 mod generate;
+mod init;
 mod input;
 mod merge;
 mod output;
 mod progress_line;
 mod report;
+mod schema;
 mod settings;
 mod signals;
 mod solve;
@@ -67,6 +69,10 @@ enum Command {
     Compare(compare::Args),
     /// Make seeded families of cells
     Generate(generate::Args),
+    /// Write a starter file to edit
+    Init(init::Args),
+    /// Write the JSON Schema of problem files, for editors
+    Schema(schema::Args),
     /// Write a shell's completion script
     Completions(completions::Args),
 }
@@ -96,6 +102,8 @@ fn run() -> Result<Exit> {
         Command::Merge(args) => merge::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Generate(args) => generate::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Schema(_) => schema::run(),
         Command::Completions(args) => completions::run(args, Cli::command()),
     }
 }

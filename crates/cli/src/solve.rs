@@ -7,6 +7,7 @@ use taktline::{Result, Solver, Time};
 use crate::input::{self, Input};
 use crate::output::{self, Exit};
 use crate::progress_line;
+use crate::report::{Reports, View};
 use crate::settings::Settings;
 use crate::signals::Signals;
 
@@ -28,6 +29,8 @@ pub struct Args {
     /// Print one JSON object in place of text
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reports: Reports,
     /// Stop after this long [default: at the proof]
     #[arg(long, value_name = "SECONDS", value_parser = input::seconds)]
     time_limit: Option<Duration>,
@@ -64,6 +67,7 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let signals = Signals::catch();
+    args.reports.spare(&args.input)?;
     let problem = args.input.load()?;
     let solver = args.solver().cancel_with(signals.begin_work());
     let solution =
@@ -72,6 +76,11 @@ pub fn run(args: &Args) -> Result<Exit> {
         solution.to_json()
     } else {
         solution.to_string()
+    })?;
+    args.reports.write(|view| match view {
+        View::Html => solution.to_html(),
+        View::Svg => solution.to_svg(),
+        View::Csv => solution.to_csv(),
     })?;
     Ok(solution.status().into())
 }
