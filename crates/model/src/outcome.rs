@@ -84,7 +84,7 @@ impl Violation {
     }
 
     /// The sort of rule, such as `window` or `capacity`.
-    pub fn rule(&self) -> &str {
+    pub fn rule(&self) -> &'static str {
         self.rule
     }
 
