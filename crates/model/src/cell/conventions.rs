@@ -7,6 +7,7 @@ impl Cycle<'_> {
     /// The conventions under which the cell's cycle times hold.
     pub fn conventions(&self) -> Vec<String> {
         let mut sentences = vec![self.robot_convention()];
+        sentences.extend(self.track_convention());
         sentences.extend(self.end_conventions());
         sentences.extend(self.carrier_conventions());
         sentences.extend(self.station_conventions());

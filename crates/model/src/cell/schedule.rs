@@ -55,6 +55,6 @@ pub struct Cleaning {
     pub start: Exact,
 }
 
-fn is_zero(time: &Exact) -> bool {
+pub(super) fn is_zero(time: &Exact) -> bool {
     *time == Exact::default()
 }

@@ -53,6 +53,7 @@ impl Cell {
         cycle.check_scale()?;
         cycle.check_moves()?;
         cycle.check_handling()?;
+        cycle.check_robots(&stations)?;
         Ok(cycle)
     }
 

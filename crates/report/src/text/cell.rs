@@ -1,5 +1,8 @@
 //! A cell's schedule as text: its output, the robot's programme, and each stay against its window.
 
+mod timeline;
+mod track;
+
 use taktline_model::Time;
 use taktline_model::cell::{Cell, Cycle, Operation, Order, Schedule, Span, Stay, phase};
 
@@ -28,9 +31,11 @@ pub fn describe(cell: &Cell, schedule: &Schedule) -> String {
         period: schedule.cycle_time.0,
     };
     let mut sections = vec![view.output(&order)];
+    sections.extend(view.robots());
     sections.extend(view.programmes(&order));
     sections.extend(view.stays());
     sections.extend(view.cleanings());
+    sections.extend(view.timeline());
     sections.push(view.conventions());
     sections.retain(|section| !section.is_empty());
     sections.join("\n")

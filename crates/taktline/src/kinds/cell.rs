@@ -10,7 +10,7 @@ use super::Kind;
 impl Kind for Cell {
     type Schedule = Schedule;
 
-    const SETTINGS: &'static [&'static str] = &["top", "grid", "start", "target"];
+    const SETTINGS: &'static [&'static str] = &["top", "grid", "start", "target", "cycles"];
 
     fn unit(&self) -> Option<&str> {
         self.unit.as_deref()

@@ -4,6 +4,7 @@ use taktline_model::cell::{Cycle, Order, Stay};
 use taktline_model::{Error, Result, Scale, Stop, Time};
 
 use super::Cause;
+use super::track::Duty;
 use super::turns::Turns;
 use crate::network::{Choice, Condition, Event, MOST_CYCLES, Network, Round};
 
@@ -58,6 +59,8 @@ pub(super) struct Builder<'a> {
     pub(super) ends: Vec<Moment>,
     /// The order of the operations, if one robot makes them all.
     pub(super) robot: Option<Round>,
+    /// The robot of each move, if the cell lists robots.
+    pub(super) duties: Vec<Duty>,
     /// The order in which the parts enter.
     pub(super) entry: Turns,
     /// For each station that is cleaned, its stays' order and whether a cleaning follows each.
@@ -87,6 +90,7 @@ impl<'a> Builder<'a> {
             starts: Vec::new(),
             ends: Vec::new(),
             robot: None,
+            duties: Vec::new(),
             entry: Turns::default(),
             cleanings: Vec::new(),
             least_period: 0,
@@ -280,6 +284,7 @@ fn scale_of(cycle: &Cycle, options: Options) -> Result<Scale> {
     let times = cycle
         .times()
         .into_iter()
+        .chain(cycle.robot_times())
         .chain(options.grid)
         .chain(options.apart);
     Scale::of(times).map_err(|cause| {

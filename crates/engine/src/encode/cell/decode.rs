@@ -18,6 +18,7 @@ impl Builder<'_> {
             ..Schedule::default()
         };
         if self.robot.is_none() && timing.period() > Time::ZERO {
+            self.decode_fleet(timing, &mut schedule);
             self.list_by_entry(timing, &mut schedule);
         }
         schedule

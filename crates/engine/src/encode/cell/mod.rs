@@ -13,7 +13,10 @@ mod entry;
 mod robot;
 mod rules;
 mod stations;
+mod target;
 mod ties;
+mod timeline;
+mod track;
 mod turns;
 
 use taktline_model::cell::{Cell, Cycle, Order, Schedule};
@@ -34,7 +37,14 @@ struct Found {
 /// Finds a cell's best schedules, and says what limits them.
 pub fn solve(cell: &Cell, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
     let cycle = cell.cycle()?;
-    let (outcome, rules) = search_with_rules(&cycle, run)?;
+    timeline::check_cycles(&cycle, run.settings.cycles)?;
+    let started = std::time::Instant::now();
+    let (mut outcome, rules) = search_with_rules(&cycle, run)?;
+    if outcome.status == Status::Infeasible {
+        let obstacles = target::explain(cell, run, started.elapsed());
+        outcome.explanation.extend(obstacles);
+    }
+    timeline::add_to(&mut outcome, &cycle, &run.settings);
     // limits
     let _ = rules;
     Ok(outcome)
@@ -70,15 +80,6 @@ fn search_with_rules(
     let mut explanation = found.explanation;
     if let Some(order) = &start {
         explanation.extend(rules::objection(cycle, order, &run.stop));
-    }
-    if found.status == Status::Infeasible && explanation.is_empty() && run.settings.target.is_none()
-    {
-        let grid = if run.settings.grid.is_some() {
-            " on this grid"
-        } else {
-            ""
-        };
-        explanation.push(format!("No order of the moves keeps every rule{grid}."));
     }
     let outcome = Outcome {
         status: found.status,

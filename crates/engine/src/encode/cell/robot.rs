@@ -10,10 +10,7 @@ impl Builder<'_> {
     pub(super) fn add_robots(&mut self) {
         let cycle = self.cycle;
         if !cycle.cell.robots.is_empty() {
-            let carries = || cycle.moves.iter().map(|planned| self.ticks(planned.carry));
-            let shared = carries().sum::<i64>() / cycle.cell.robots.len() as i64;
-            self.least_period = carries().fold(shared, i64::max);
-            return;
+            return self.add_fleet();
         }
         let operations = cycle.operations();
         let count = operations.len();

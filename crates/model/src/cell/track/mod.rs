@@ -1,4 +1,16 @@
 //! Several robots in one cell: hoists on a shared track, or robots that only share stations.
+//!
+//! On a track, a move stands at its source while it lifts and drips, rides to its target at a
+//! constant speed, and stands there while it waits and lowers. Between moves a hoist goes anywhere
+//! within its reach, at up to the empty speed. Neighbours keep the clearance at every instant.
+
+mod layout;
+mod paths;
+mod validate;
+mod verify;
+
+pub(super) use paths::check_paths;
+pub(super) use verify::{robot_of, verify};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -38,4 +50,28 @@ pub struct Path {
     /// Pairs of a time and a position, by rising time. The speed between two of them is constant.
     /// In a repeating schedule they run from 0 to the cycle time, and end where they begin.
     pub points: Vec<(Exact, Exact)>,
+}
+
+/// One move as a robot makes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Action {
+    /// The move's index in the cycle.
+    pub index: usize,
+    /// The robot's index.
+    pub robot: usize,
+    /// When the lift begins.
+    pub start: Time,
+    /// When the part is set down.
+    pub end: Time,
+}
+
+impl Action {
+    /// The same move, this much later.
+    pub fn shifted(self, by: Time) -> Action {
+        Action {
+            start: self.start + by,
+            end: self.end + by,
+            ..self
+        }
+    }
 }

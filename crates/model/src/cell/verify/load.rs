@@ -8,7 +8,7 @@ use crate::cell::phase;
 
 /// What counts at the instant when an interval begins or ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ends {
+pub enum Ends {
     /// Both ends count, so two intervals that touch overlap.
     Closed,
     /// One may begin as another ends, and one of no length still needs room.
@@ -18,7 +18,7 @@ pub(super) enum Ends {
 }
 
 /// The greatest overlap, and a time in the cycle at which it is reached.
-pub(super) fn peak(intervals: &[(Time, Time)], period: Time, ends: Ends) -> (i128, Time) {
+pub fn peak(intervals: &[(Time, Time)], period: Time, ends: Ends) -> (i128, Time) {
     let mut level = 0;
     let mut changes = Vec::with_capacity(2 * intervals.len());
     for (index, &(begin, end)) in intervals.iter().enumerate() {

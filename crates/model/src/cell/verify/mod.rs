@@ -1,13 +1,13 @@
 //! Replays a schedule against its cell, in exact arithmetic and without the solver.
 
 mod entry;
-mod load;
+pub(super) mod load;
 pub mod robot;
 mod stations;
 
 use num_integer::Integer;
 
-use super::{Cell, Cycle, Schedule, Span};
+use super::{Cell, Cycle, Schedule, Span, timeline, track};
 use crate::{Time, Violation};
 
 /// The most that a result's time may count, in parts of the common denominator of all times.
@@ -45,6 +45,9 @@ impl Cycle<'_> {
         found.extend(replay.stations());
         found.extend(replay.carriers());
         found.extend(replay.entry());
+        if let Some(run) = &schedule.timeline {
+            found.extend(timeline::verify(self, schedule, &replay.spans, run));
+        }
         found
     }
 
@@ -55,6 +58,7 @@ impl Cycle<'_> {
 
     fn can_compute_with(&self, schedule: &Schedule) -> bool {
         let mut times = self.times();
+        times.extend(self.robot_times());
         times.push(schedule.cycle_time.0);
         times.extend(
             schedule
@@ -159,7 +163,7 @@ impl<'a> Replay<'a> {
             ..
         } = *self;
         if !cycle.cell.robots.is_empty() {
-            return Vec::new();
+            return track::verify(cycle, self.schedule, spans);
         }
         let named = self
             .schedule
