@@ -166,7 +166,8 @@ impl<'a> Builder<'a> {
         for (index, planned) in cycle.moves.iter().enumerate() {
             let (carry, two_arms) = (self.ticks(planned.carry), cycle.cell.has_two_arms());
             let prompt = Moment::from(self.starts[index]).later(carry);
-            if !planned.may_wait() && !two_arms {
+            // An analysis wants each carry time as an arc of its own.
+            if !planned.may_wait() && !two_arms && !self.options.every_schedule {
                 self.ends.push(prompt);
                 continue;
             }

@@ -1,0 +1,51 @@
+//! Cells with one robot, against enumeration, published values and their own verifier.
+
+mod enumeration;
+mod errors;
+mod known;
+mod orders;
+mod properties;
+mod random;
+mod verifier;
+
+use serde_json::Value;
+use taktline_model::cell::{Cell, Schedule};
+use taktline_model::{Outcome, Run, Settings, Status, Time};
+
+fn cell(fields: Value) -> Cell {
+    serde_json::from_value(fields).unwrap()
+}
+
+/// Solves with every inference checked, and verifies each schedule.
+fn solve_with(cell: &Cell, settings: Settings) -> Outcome<Schedule> {
+    let run = Run::unwatched(Settings {
+        audit: true,
+        ..settings
+    });
+    let outcome = taktline_engine::encode::cell::search(&cell.cycle().unwrap(), &run).unwrap();
+    for schedule in &outcome.schedules {
+        assert_eq!(cell.verify(schedule), [], "{}", spelled(cell));
+    }
+    outcome
+}
+
+/// The proved optimum, or `None` if the cell is proved to have no schedule.
+fn optimum(cell: &Cell) -> Option<Time> {
+    let outcome = solve_with(cell, Settings::default());
+    assert!(
+        matches!(outcome.status, Status::Optimal | Status::Infeasible),
+        "{}",
+        spelled(cell)
+    );
+    outcome.schedules.first().map(|best| best.cycle_time.0)
+}
+
+fn spelled(cell: &Cell) -> String {
+    serde_json::json!({ "cell": cell }).to_string()
+}
+
+/// The seeds of a property test. `TAKTLINE_CASES` multiplies their number.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    let factor = std::env::var("TAKTLINE_CASES").map_or(1, |factor| factor.parse().unwrap());
+    0..count * factor
+}
