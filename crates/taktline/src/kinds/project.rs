@@ -1,31 +1,37 @@
-//! PLACEHOLDER
+//! Projects with variable intensities.
 
-use taktline_model::project::Project;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_model::project::{Plan, Project};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_report::text;
 
 use super::Kind;
 
 impl Kind for Project {
-    type Schedule = Exact;
+    type Schedule = Plan;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    const SETTINGS: &'static [&'static str] = &["fast"];
+
+    fn objective(&self) -> &'static str {
+        if self.has_loss() { "loss" } else { "makespan" }
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind project",
-        ))
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref().filter(|_| !self.has_loss())
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind project",
-        )]
+    fn value(&self, plan: &Plan) -> Time {
+        plan.value()
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn solve(&self, run: &Run<Plan>) -> Result<Outcome<Plan>> {
+        taktline_control::solve(self, run)
+    }
+
+    fn verify(&self, plan: &Plan) -> Vec<Violation> {
+        Project::verify(self, plan)
+    }
+
+    fn describe(&self, plan: &Plan) -> String {
+        text::project::describe(self, plan)
     }
 }

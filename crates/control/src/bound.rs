@@ -1,0 +1,408 @@
+//! Lower bounds that need no linear program.
+//!
+//! The critical path gives each task an earliest start and a tail: what must pass after its finish.
+//! Each resource then bounds the objective by its energy: forget every other rule, pour the supply
+//! into one task at a time, and switch whenever a more urgent one is released. By longest tail this
+//! is Jackson's preemptive schedule, optimal for makespan and lateness; by weight per amount it has
+//! the most weighted work done at every moment.
+
+use std::collections::BinaryHeap;
+
+use taktline_model::Stop;
+use taktline_model::project::Objective;
+
+use crate::instance::Instance;
+use crate::steps::Steps;
+
+/// Up to this many tasks, starts and tails also count the energy of all ancestors and descendants.
+const MOST_FOR_ANCESTRY: usize = 400;
+
+pub struct Bounds {
+    /// No task starts earlier.
+    pub start: Vec<f64>,
+    /// No task finishes earlier.
+    pub finish: Vec<f64>,
+    /// The makespan (for `lateness`, the lateness) is at least a task's finish plus this.
+    pub tail: Vec<f64>,
+    /// `ancestors[j][i]` says whether `i` comes before `j`. Empty for a large project.
+    pub ancestors: Vec<Vec<bool>>,
+    /// No plan that finishes everything is shorter.
+    pub makespan: f64,
+    /// The resource that sets `makespan`, unless the critical path does.
+    pub bottleneck: Option<usize>,
+    /// No plan has a lower objective.
+    pub loss: f64,
+}
+
+/// Part of a task's draw on one resource.
+struct Pour {
+    task: usize,
+    from: f64,
+    to: f64,
+    /// The share of the task that it does.
+    share: f64,
+}
+
+impl Bounds {
+    pub fn new(instance: &Instance, stop: &Stop) -> Bounds {
+        let count = instance.tasks.len();
+        let mut users = vec![Vec::new(); instance.resources.len()];
+        for (index, task) in instance.tasks.iter().enumerate() {
+            task.uses
+                .iter()
+                .for_each(|&(resource, amount)| users[resource].push((index, amount)));
+        }
+        let mut bounds = Bounds {
+            start: vec![0.0; count],
+            finish: vec![0.0; count],
+            tail: Vec::new(),
+            ancestors: ancestors(instance),
+            makespan: 0.0,
+            bottleneck: None,
+            loss: 0.0,
+        };
+        // Later finishes delay what jobs add to the supplies, which delays finishes again.
+        let rounds = if instance.tasks.iter().any(|task| !task.adds.is_empty()) {
+            4
+        } else {
+            1
+        };
+        for _ in 0..rounds {
+            bounds.walk_forward(instance, &bounds.inflows(instance), &users, stop);
+        }
+        let inflows = bounds.inflows(instance);
+        let energy = Energy {
+            instance,
+            inflows: &inflows,
+            users: &users,
+            start: &bounds.start,
+            stop,
+        };
+        bounds.tail = bounds.tails(instance, &users, |_| 0.0);
+        (bounds.makespan, bounds.bottleneck) = energy.latest(&bounds.finish, &bounds.tail);
+        if instance.objective == Objective::Lateness {
+            bounds.tail = bounds.tails(instance, &users, |task| -instance.tasks[task].due);
+        }
+        bounds.loss = match instance.objective {
+            Objective::Duration => bounds.makespan,
+            Objective::Cost => instance.overhead * bounds.makespan + cheapest_bill(instance),
+            Objective::Lateness => energy.latest(&bounds.finish, &bounds.tail).0,
+            Objective::PlanDeviation | Objective::UseDeviation => 0.0,
+            _ => energy.weighted(&bounds),
+        };
+        bounds
+    }
+
+    /// Each resource's inflow if every task finished at its earliest.
+    fn inflows(&self, instance: &Instance) -> Vec<Steps> {
+        let mut rises = vec![Vec::new(); instance.resources.len()];
+        for (task, &finish) in instance
+            .tasks
+            .iter()
+            .zip(&self.finish)
+            .filter(|(_, finish)| finish.is_finite())
+        {
+            task.adds
+                .iter()
+                .for_each(|&(resource, rate)| rises[resource].push((finish, rate)));
+        }
+        let resources = instance.resources.iter().zip(rises);
+        resources
+            .map(|(resource, rises)| resource.inflow.plus(1.0, &Steps::from_rises(rises)))
+            .collect()
+    }
+
+    fn walk_forward(
+        &mut self,
+        instance: &Instance,
+        inflows: &[Steps],
+        users: &[Vec<(usize, f64)>],
+        stop: &Stop,
+    ) {
+        for (index, task) in instance.tasks.iter().enumerate() {
+            if index % 64 == 63 && stop.is_due() {
+                return;
+            }
+            let mut start = task
+                .predecessors
+                .iter()
+                .map(|&before| self.finish[before])
+                .fold(0.0, f64::max);
+            if let Some(ancestors) = self.ancestors.get(index).filter(|_| start.is_finite()) {
+                for (resource, inflow) in inflows.iter().enumerate() {
+                    let earlier = users[resource].iter().filter(|user| ancestors[user.0]);
+                    for (from, amount) in
+                        from_each(earlier.map(|&(task, amount)| (self.start[task], amount)))
+                    {
+                        let spent = given_before(instance, resource, inflow, from);
+                        // If the supply ends too soon, the resource's own bound names it.
+                        let reached = inflow.reach(spent + amount);
+                        start = start.max(if reached.is_finite() { reached } else { 0.0 });
+                    }
+                }
+            }
+            let alone =
+                task.uses
+                    .iter()
+                    .map(|&(resource, amount)| match &instance.resources[resource] {
+                        stored if stored.storable => inflows[resource].reach(amount - stored.stock),
+                        _ => finish_alone(&inflows[resource], start, amount, task.most),
+                    });
+            self.start[index] = start;
+            self.finish[index] = alone.fold(start + task.shortest(), f64::max);
+        }
+    }
+
+    fn tails(
+        &self,
+        instance: &Instance,
+        users: &[Vec<(usize, f64)>],
+        own: impl Fn(usize) -> f64,
+    ) -> Vec<f64> {
+        let tasks = &instance.tasks;
+        let mut tail = vec![0.0; tasks.len()];
+        for (index, task) in tasks.iter().enumerate().rev() {
+            let paths = task
+                .successors
+                .iter()
+                .map(|&next| tail[next] + tasks[next].shortest());
+            let mut longest = paths.fold(own(index), f64::max);
+            for (resource, users) in instance.resources.iter().zip(users) {
+                if !resource.storable && !self.ancestors.is_empty() {
+                    let later = users.iter().filter(|user| self.ancestors[user.0][index]);
+                    let sets = from_each(later.map(|&(task, amount)| (tail[task], amount)));
+                    longest = sets
+                        .map(|(tail, amount)| tail + amount / resource.peak)
+                        .fold(longest, f64::max);
+                }
+            }
+            tail[index] = longest;
+        }
+        tail
+    }
+
+    /// The least share of the task that is left at the horizon.
+    pub fn left(&self, instance: &Instance, task: usize) -> f64 {
+        let (most, time) = (
+            instance.tasks[task].most,
+            instance.horizon - self.start[task],
+        );
+        if self.finish[task] <= instance.horizon * (1.0 + 1e-9) {
+            0.0
+        } else if time <= 0.0 || most.is_infinite() {
+            1.0
+        } else {
+            (1.0 - most * time).max(0.0)
+        }
+    }
+}
+
+/// For each key, from the greatest down, the sum of the amounts with at least that key.
+fn from_each(entries: impl Iterator<Item = (f64, f64)>) -> impl Iterator<Item = (f64, f64)> {
+    let mut entries: Vec<_> = entries.collect();
+    entries.sort_by(|a, b| b.0.total_cmp(&a.0));
+    entries.into_iter().scan(0.0, |sum, (key, amount)| {
+        *sum += amount;
+        Some((key, *sum))
+    })
+}
+
+/// How much of the inflow is lost to a task that starts at `time`; a stock counts as a gain.
+fn given_before(instance: &Instance, resource: usize, inflow: &Steps, time: f64) -> f64 {
+    let resource = &instance.resources[resource];
+    if resource.storable {
+        -resource.stock
+    } else {
+        inflow.total(time)
+    }
+}
+
+fn ancestors(instance: &Instance) -> Vec<Vec<bool>> {
+    let count = instance.tasks.len();
+    let mut rows: Vec<Vec<bool>> = Vec::new();
+    let small = count <= MOST_FOR_ANCESTRY && instance.resources.len() <= 20;
+    for task in instance.tasks.iter().filter(|_| small) {
+        let mut row = vec![false; count];
+        for &before in &task.predecessors {
+            row[before] = true;
+            row.iter_mut()
+                .zip(&rows[before])
+                .for_each(|(mine, theirs)| *mine |= theirs);
+        }
+        rows.push(row);
+    }
+    rows
+}
+
+/// When a task that has a resource to itself from `start` on is done.
+fn finish_alone(inflow: &Steps, start: f64, amount: f64, most: f64) -> f64 {
+    let mut left = 1.0;
+    for (from, to, level) in inflow
+        .pieces(start, f64::INFINITY)
+        .filter(|piece| piece.2 > 0.0)
+    {
+        let rate = most.min(level / amount);
+        if left <= rate * (to - from) + 1e-9 {
+            return to.min(from + left / rate);
+        }
+        left -= rate * (to - from);
+    }
+    f64::INFINITY
+}
+
+fn cheapest_bill(instance: &Instance) -> f64 {
+    let cheapest: Vec<f64> = instance
+        .resources
+        .iter()
+        .map(|r| r.price.least(0.0, instance.horizon))
+        .collect();
+    instance
+        .tasks
+        .iter()
+        .flat_map(|task| &task.uses)
+        .map(|&(resource, amount)| amount * cheapest[resource])
+        .sum()
+}
+
+struct Energy<'a> {
+    instance: &'a Instance<'a>,
+    inflows: &'a [Steps],
+    users: &'a [Vec<(usize, f64)>],
+    start: &'a [f64],
+    stop: &'a Stop,
+}
+
+impl Energy<'_> {
+    fn resources(&self) -> impl Iterator<Item = usize> {
+        (0..self.users.len()).take_while(|_| !self.stop.is_due())
+    }
+
+    /// Pours a resource into the most urgent released task. The pours are in amounts of inflow.
+    fn pour(&self, resource: usize, urgency: impl Fn(usize, f64) -> f64) -> Vec<Pour> {
+        let release = |task: usize| {
+            given_before(
+                self.instance,
+                resource,
+                &self.inflows[resource],
+                self.start[task],
+            )
+        };
+        let mut users = self.users[resource].clone();
+        users.retain(|user| release(user.0).is_finite());
+        users.sort_by(|a, b| urgency(a.0, a.1).total_cmp(&urgency(b.0, b.1)));
+        let mut coming: Vec<(f64, usize)> = users
+            .iter()
+            .enumerate()
+            .map(|(rank, user)| (release(user.0), rank))
+            .collect();
+        coming.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut left: Vec<f64> = users.iter().map(|user| user.1).collect();
+        let (mut released, mut pours) = (BinaryHeap::new(), Vec::new());
+        while let Some((mut from, rank)) = coming.pop() {
+            released.push(rank);
+            let until = coming.last().map_or(f64::INFINITY, |next| next.0);
+            while let Some(&rank) = released.peek().filter(|_| from < until) {
+                let (poured, (task, amount)) = (left[rank].min(until - from), users[rank]);
+                pours.push(Pour {
+                    task,
+                    from,
+                    to: from + poured,
+                    share: poured / amount,
+                });
+                left[rank] -= poured;
+                from += poured;
+                // A remainder that is only rounding must not wait for more urgent tasks.
+                if left[rank] > 1e-9 * amount {
+                    break;
+                }
+                released.pop();
+            }
+        }
+        pours
+    }
+
+    /// A bound on the greatest finish plus tail, and the resource that sets it.
+    fn latest(&self, finish: &[f64], tail: &[f64]) -> (f64, Option<usize>) {
+        let path = finish
+            .iter()
+            .zip(tail)
+            .map(|(finish, tail)| finish + tail)
+            .fold(0.0, f64::max);
+        self.resources().fold((path, None), |best, resource| {
+            let pours = self.pour(resource, |task, _| tail[task]);
+            let ends = pours
+                .iter()
+                .map(|pour| self.inflows[resource].reach(pour.to) + tail[pour.task]);
+            let end = ends.fold(0.0, f64::max);
+            if end > best.0 {
+                (end, Some(resource))
+            } else {
+                best
+            }
+        })
+    }
+
+    /// A bound on an objective that is a weighted sum over tasks.
+    fn weighted(&self, bounds: &Bounds) -> f64 {
+        let tasks = &self.instance.tasks;
+        let alone: Vec<f64> = (0..tasks.len())
+            .map(|task| tasks[task].weight * self.term_alone(bounds, task))
+            .collect();
+        let sum: f64 = alone.iter().sum();
+        let shared = self
+            .resources()
+            .filter(|_| self.instance.objective != Objective::Deviation)
+            .map(|resource| {
+                let mut terms = std::collections::BTreeMap::new();
+                for pour in self.pour(resource, |task, amount| tasks[task].weight / amount) {
+                    *terms.entry(pour.task).or_insert(0.0) += self.term_of_pour(resource, &pour);
+                }
+                sum + terms
+                    .into_iter()
+                    .map(|(task, term)| tasks[task].weight * term - alone[task])
+                    .sum::<f64>()
+            });
+        shared.filter(|bound| bound.is_finite()).fold(sum, f64::max)
+    }
+
+    fn term_alone(&self, bounds: &Bounds, index: usize) -> f64 {
+        let (task, horizon) = (&self.instance.tasks[index], self.instance.horizon);
+        let left = bounds.left(self.instance, index);
+        match self.instance.objective {
+            Objective::Deviation => 0.5 * left * left,
+            Objective::Progress => left,
+            Objective::Backlog if !task.is_milestone() => {
+                let start = bounds.start[index].min(horizon);
+                let time = task.shortest().min(horizon - start);
+                start + time * (1.0 - 0.5 * task.most * time)
+            }
+            _ => bounds.finish[index].min(horizon),
+        }
+    }
+
+    /// What the work of one pour adds to its task's term.
+    fn term_of_pour(&self, resource: usize, pour: &Pour) -> f64 {
+        let (inflow, horizon) = (&self.inflows[resource], self.instance.horizon);
+        if pour.to <= pour.from {
+            return 0.0;
+        }
+        let per_amount = pour.share / (pour.to - pour.from);
+        let too_late = (pour.to - inflow.total(horizon).max(pour.from)).max(0.0) * per_amount;
+        if self.instance.objective == Objective::Progress {
+            return too_late;
+        }
+        let pieces = inflow.pieces(inflow.reach(pour.from), inflow.reach(pour.to).min(horizon));
+        let pieces = pieces.filter(|piece| piece.2 > 0.0);
+        let mean_time: f64 = pieces
+            .map(|(from, to, level)| per_amount * level * (to - from) * 0.5 * (from + to))
+            .sum();
+        match self.instance.objective {
+            _ if horizon.is_finite() => mean_time + too_late * horizon,
+            // A task finishes at least half its shortest duration after the mean time of its work.
+            Objective::Waiting => {
+                mean_time + 0.5 * pour.share * self.instance.tasks[pour.task].shortest()
+            }
+            _ => mean_time,
+        }
+    }
+}

@@ -1,0 +1,435 @@
+//! Integrates the project from event to event under a policy (Zimin, section 4, step iii).
+//!
+//! Rates change only when a task finishes, a supply or a price changes, a stock runs out, or the
+//! control that is blended in changes.
+
+use taktline_model::Stop;
+
+use super::hamiltonian;
+use super::ready::Ready;
+use crate::instance::Instance;
+use crate::steps::Steps;
+use crate::trajectory::{Leg, Shortage, Trajectory};
+
+/// The Hamiltonian is maximised over the tasks that priority would run and this many of the most urgent.
+const MOST_CANDIDATES: usize = 64;
+
+/// How to choose the rates at each event.
+#[derive(Clone, Copy)]
+pub struct Policy<'a> {
+    /// The conjugate variable of each task.
+    pub prices: &'a [f64],
+    /// The conjugate variable of each stock, or none.
+    pub stock_prices: &'a [Steps],
+    /// Whether to maximise the Hamiltonian, or only to serve the tasks by priority.
+    pub maximise: bool,
+    /// An earlier control, and the share of it that is kept.
+    pub blend: Option<(&'a Trajectory, f64)>,
+}
+
+impl<'a> Policy<'a> {
+    pub fn by_priority(prices: &'a [f64]) -> Policy<'a> {
+        Policy {
+            prices,
+            stock_prices: &[],
+            maximise: false,
+            blend: None,
+        }
+    }
+
+    pub fn by_hamiltonian(prices: &'a [f64]) -> Policy<'a> {
+        Policy {
+            maximise: true,
+            ..Policy::by_priority(prices)
+        }
+    }
+}
+
+/// The trajectory of a policy; nothing if it gets stuck or time runs out.
+pub fn integrate(instance: &Instance, policy: &Policy, stop: &Stop) -> Option<Trajectory> {
+    let attempt = |cautious| Forward::new(instance, policy, cautious).run(stop);
+    let commits = instance.tasks.iter().any(|task| task.least > 0.0);
+    attempt(false).or_else(|| commits.then(|| attempt(true))?)
+}
+
+/// The state of the project at one moment.
+pub(super) struct Forward<'a> {
+    pub instance: &'a Instance<'a>,
+    pub policy: &'a Policy<'a>,
+    /// Whether a task that cannot be interrupted starts only if it is safe even at its least rate.
+    pub cautious: bool,
+    pub now: f64,
+    trajectory: Trajectory,
+    left: Vec<f64>,
+    unfinished: usize,
+    /// For each task, how many predecessors are not done.
+    waiting: Vec<usize>,
+    ready: Ready,
+    /// What each task draws from the common supplies: less than its uses if it has set a stock aside.
+    pub uses: Vec<Vec<(usize, f64)>>,
+    /// The gated tasks that are under way, and for each group that runs apart, its one.
+    pub begun: Vec<usize>,
+    pub is_begun: Vec<bool>,
+    pub holders: Vec<Option<usize>>,
+    /// The levels of stocks at which a waiting task could start.
+    pub wanted: Vec<(usize, f64)>,
+    pub stock: Vec<f64>,
+    pub added: Vec<f64>,
+    /// An empty stock limits rates until the next finish or tick. Two stocks could else take turns for ever.
+    dry: Vec<bool>,
+    /// What may be drawn of each resource now, and what is left of that.
+    limit: Vec<f64>,
+    pub room: Vec<f64>,
+    pub rates: Vec<f64>,
+    running: Vec<usize>,
+    /// The legs of the blended control that are yet to come, last first, and those that are on.
+    coming: Vec<(usize, Leg)>,
+    current: Vec<(usize, Leg)>,
+}
+
+impl<'a> Forward<'a> {
+    fn new(instance: &'a Instance, policy: &'a Policy, cautious: bool) -> Forward<'a> {
+        let (tasks, resources) = (instance.tasks.len(), instance.resources.len());
+        let earlier = policy
+            .blend
+            .iter()
+            .flat_map(|blend| blend.0.legs.iter().enumerate());
+        let mut coming: Vec<_> = earlier
+            .flat_map(|(task, legs)| legs.iter().map(move |&leg| (task, leg)))
+            .collect();
+        coming.sort_by(|a, b| b.1.from.total_cmp(&a.1.from));
+        Forward {
+            instance,
+            policy,
+            cautious,
+            now: 0.0,
+            trajectory: Trajectory::new(tasks),
+            left: vec![1.0; tasks],
+            unfinished: tasks,
+            waiting: instance
+                .tasks
+                .iter()
+                .map(|task| task.predecessors.len())
+                .collect(),
+            ready: Ready::new(instance, policy.prices),
+            uses: instance
+                .tasks
+                .iter()
+                .map(|task| task.uses.clone())
+                .collect(),
+            begun: Vec::new(),
+            is_begun: vec![false; tasks],
+            holders: vec![None; instance.apart_groups],
+            wanted: Vec::new(),
+            stock: instance
+                .resources
+                .iter()
+                .map(|resource| resource.stock)
+                .collect(),
+            added: vec![0.0; resources],
+            dry: vec![false; resources],
+            limit: vec![0.0; resources],
+            room: vec![0.0; resources],
+            rates: vec![0.0; tasks],
+            running: Vec::new(),
+            coming,
+            current: Vec::new(),
+        }
+    }
+
+    fn run(mut self, stop: &Stop) -> Option<Trajectory> {
+        let first = (0..self.left.len()).filter(|&task| self.waiting[task] == 0);
+        self.release(first.collect());
+        let end = if self.instance.must_finish {
+            f64::INFINITY
+        } else {
+            self.instance.horizon
+        };
+        let mut events = 0_u64;
+        while self.unfinished > 0 && self.now < end {
+            events += 1;
+            if events.is_multiple_of(16) && stop.is_due() {
+                return None;
+            }
+            self.choose_rates(stop)?;
+            self.advance()?;
+        }
+        Some(self.trajectory.judged(self.instance))
+    }
+
+    /// Makes tasks ready. A milestone is done at once, which may release more.
+    fn release(&mut self, mut tasks: Vec<usize>) {
+        while let Some(task) = tasks.pop() {
+            if self.instance.tasks[task].is_milestone() {
+                self.finish(task, &mut tasks);
+            } else if self.instance.tasks[task].most > 0.0 {
+                self.ready.insert(task);
+            }
+        }
+    }
+
+    fn finish(&mut self, index: usize, released: &mut Vec<usize>) {
+        let task = &self.instance.tasks[index];
+        self.trajectory.finish[index] = self.now;
+        self.unfinished -= 1;
+        self.ready.remove(index);
+        if std::mem::take(&mut self.is_begun[index]) {
+            self.begun.retain(|&other| other != index);
+            task.apart
+                .iter()
+                .for_each(|&group| self.holders[group] = None);
+        }
+        task.adds
+            .iter()
+            .for_each(|&(resource, rate)| self.added[resource] += rate);
+        for &next in &task.successors {
+            self.waiting[next] -= 1;
+            released.extend((self.waiting[next] == 0).then_some(next));
+        }
+    }
+
+    fn inflow(&self, resource: usize) -> f64 {
+        self.instance.resources[resource].inflow.at(self.now) + self.added[resource]
+    }
+
+    /// Sets the rates until the next event. Fails if a task under way cannot keep its least rate.
+    fn choose_rates(&mut self, stop: &Stop) -> Option<()> {
+        self.running
+            .drain(..)
+            .for_each(|task| self.rates[task] = 0.0);
+        self.wanted.clear();
+        for resource in 0..self.limit.len() {
+            let in_stock = self.stock[resource] > 0.0 && !self.dry[resource];
+            self.limit[resource] = if in_stock {
+                f64::INFINITY
+            } else {
+                self.inflow(resource)
+            };
+        }
+        self.room.clone_from(&self.limit);
+        for index in 0..self.begun.len() {
+            let task = self.begun[index];
+            let least = self.instance.tasks[task].least;
+            self.raise(task, least);
+            (self.rates[task] >= least * (1.0 - 1e-9)).then_some(())?;
+        }
+        self.keep_earlier_control();
+        let floors: Vec<f64> = self.running.iter().map(|&task| self.rates[task]).collect();
+        let mut walk = self.ready.walk();
+        while let Some(task) = walk.next(&self.ready, |task| self.has_room(task)) {
+            if self.may_run(task) || self.try_to_begin(task) {
+                self.raise(task, self.instance.tasks[task].most);
+            }
+        }
+        // A task with a stock of its own can run although its class has no room.
+        for index in 0..self.begun.len() {
+            self.raise(
+                self.begun[index],
+                self.instance.tasks[self.begun[index]].most,
+            );
+        }
+        if self.policy.maximise && self.now < self.instance.horizon {
+            self.maximise(floors, stop);
+        }
+        Some(())
+    }
+
+    fn may_run(&self, task: usize) -> bool {
+        self.is_begun[task] || !self.instance.tasks[task].is_gated()
+    }
+
+    fn has_room(&self, task: usize) -> bool {
+        let task = &self.instance.tasks[task];
+        task.uses
+            .iter()
+            .all(|&(resource, _)| self.room[resource] > 0.0)
+            && task
+                .apart
+                .iter()
+                .all(|&group| self.holders[group].is_none())
+    }
+
+    /// Raises a task's rate towards `target`, as far as the resources allow.
+    fn raise(&mut self, task: usize, target: f64) {
+        let allowed = self.uses[task]
+            .iter()
+            .map(|&(resource, amount)| self.room[resource] / amount);
+        let rise = allowed.fold(target - self.rates[task], f64::min);
+        if rise <= 1e-12 * target {
+            return;
+        }
+        if self.rates[task] == 0.0 {
+            self.running.push(task);
+        }
+        self.rates[task] += rise;
+        for &(resource, amount) in &self.uses[task] {
+            let room = self.room[resource] - rise * amount;
+            self.room[resource] = if room < 1e-12 * self.limit[resource] {
+                0.0
+            } else {
+                room
+            };
+        }
+    }
+
+    /// Step (v): the kept share of the earlier control, for the tasks that may run now.
+    fn keep_earlier_control(&mut self) {
+        let Some((_, share)) = self.policy.blend else {
+            return;
+        };
+        while let Some(leg) = self.coming.pop_if(|leg| leg.1.from <= self.now) {
+            self.current.push(leg);
+        }
+        self.current.retain(|leg| leg.1.to > self.now);
+        for index in 0..self.current.len() {
+            let (task, leg) = self.current[index];
+            if self.ready.contains(task) && self.may_run(task) {
+                self.raise(task, share * leg.rate);
+            }
+        }
+    }
+
+    /// Replaces the rates by priority with those that maximise the Hamiltonian, above their `floors`.
+    fn maximise(&mut self, mut floors: Vec<f64>, stop: &Stop) {
+        let mut tasks = self.running.clone();
+        let mut walk = self.ready.walk();
+        let urgent = std::iter::from_fn(|| walk.next(&self.ready, |_| true)).take(MOST_CANDIDATES);
+        tasks.extend(urgent.filter(|&task| self.rates[task] == 0.0 && self.may_run(task)));
+        floors.resize(tasks.len(), 0.0);
+        for (floor, &task) in floors.iter_mut().zip(&tasks) {
+            *floor = floor.max(self.instance.tasks[task].least);
+        }
+        let Some(rates) = hamiltonian::maximise(self, &tasks, &floors, &self.limit, stop) else {
+            return;
+        };
+        let matters =
+            |(&task, &rate): &(&usize, &f64)| rate > 1e-9 * self.instance.tasks[task].most;
+        let chosen: Vec<(usize, f64)> = tasks
+            .iter()
+            .zip(&rates)
+            .filter(matters)
+            .map(|(&task, &rate)| (task, rate))
+            .collect();
+        if chosen.is_empty() && !self.can_wait() {
+            return;
+        }
+        self.running
+            .drain(..)
+            .for_each(|task| self.rates[task] = 0.0);
+        self.room.clone_from(&self.limit);
+        // Floors first, so that rounding in the other rates cannot squeeze them.
+        tasks
+            .into_iter()
+            .zip(floors)
+            .chain(chosen)
+            .for_each(|(task, rate)| self.raise(task, rate));
+    }
+
+    /// Whether anything will change if nothing runs.
+    pub fn can_wait(&self) -> bool {
+        self.instance.next_tick(self.now).is_finite()
+    }
+
+    /// How fast each stock falls.
+    fn drains(&self) -> Vec<(usize, f64)> {
+        let stored =
+            (0..self.stock.len()).filter(|&resource| self.instance.resources[resource].storable);
+        let mut drawn = vec![0.0; self.stock.len()];
+        for &task in &self.running {
+            self.uses[task]
+                .iter()
+                .for_each(|&(resource, amount)| drawn[resource] += amount * self.rates[task]);
+        }
+        let drain = |resource: usize| {
+            let drain = drawn[resource] - self.inflow(resource);
+            (
+                resource,
+                if drain.abs() < 1e-11 * drawn[resource] {
+                    0.0
+                } else {
+                    drain
+                },
+            )
+        };
+        stored.map(drain).collect()
+    }
+
+    fn next_event(&self, drains: &[(usize, f64)]) -> f64 {
+        let finishes = self
+            .running
+            .iter()
+            .map(|&task| self.left[task] / self.rates[task]);
+        let falling = drains
+            .iter()
+            .filter(|&&(resource, drain)| drain > 0.0 && self.limit[resource].is_infinite());
+        let shortages = falling.map(|&(resource, drain)| self.stock[resource] / drain);
+        let refills = self.wanted.iter().filter_map(|&(resource, level)| {
+            let drain = drains.iter().find(|entry| entry.0 == resource)?.1;
+            (drain < 0.0)
+                .then(|| (self.stock[resource] - level) / drain)
+                .filter(|&wait| self.now + wait > self.now)
+        });
+        let own = self.now
+            + finishes
+                .chain(shortages)
+                .chain(refills)
+                .fold(f64::INFINITY, f64::min);
+        let changes = self
+            .current
+            .iter()
+            .map(|leg| leg.1.to)
+            .chain(self.coming.last().map(|leg| leg.1.from));
+        let next = changes.fold(own, f64::min);
+        // An event that rounding has put just before a tick belongs on it.
+        let tick = self.instance.next_tick(self.now);
+        if tick - next <= 1e-11 * (next - self.now) + 4.0 * f64::EPSILON * next {
+            tick
+        } else {
+            next.min(tick)
+        }
+    }
+
+    /// Moves to the next event. Fails if there is none.
+    fn advance(&mut self) -> Option<()> {
+        let drains = self.drains();
+        let (from, to) = (
+            self.now,
+            Some(self.next_event(&drains)).filter(|next| next.is_finite())?,
+        );
+        let mut done = Vec::new();
+        for &task in &self.running {
+            let rate = self.rates[task];
+            if to > from {
+                self.trajectory.extend(task, Leg { from, to, rate });
+            }
+            self.left[task] -= rate * (to - from);
+            done.extend(
+                (self.left[task] <= 1e-10 + 2.0 * f64::EPSILON * to * rate).then_some(task),
+            );
+        }
+        if !done.is_empty() || to == self.instance.next_tick(from) {
+            self.dry.fill(false);
+        }
+        for (resource, drain) in drains {
+            let before = self.stock[resource];
+            self.stock[resource] = (before - drain * (to - from)).max(0.0);
+            if drain > 0.0
+                && before > 0.0
+                && self.stock[resource] <= 1e-11 * before + 2.0 * f64::EPSILON * to * drain
+            {
+                (self.stock[resource], self.dry[resource]) = (0.0, true);
+                self.trajectory.shortages.push(Shortage {
+                    time: to,
+                    resource,
+                    drain,
+                });
+            }
+        }
+        self.now = to;
+        let mut released = Vec::new();
+        done.into_iter()
+            .for_each(|task| self.finish(task, &mut released));
+        self.release(released);
+        Some(())
+    }
+}

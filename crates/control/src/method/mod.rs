@@ -1,0 +1,177 @@
+//! Zimin's method of successive approximations (section 4) and his priority rules (section 5F).
+//!
+//! Each iteration integrates the conjugate system backwards along the last trajectory, which prices
+//! every task. It then integrates the project forwards, maximising the Hamiltonian under those prices
+//! at each event. If that is no better, the new control is blended with the old at half the step,
+//! and so on. Every iterate keeps the rules.
+
+mod conjugate;
+mod forward;
+mod hamiltonian;
+mod ready;
+mod rules;
+mod starts;
+
+use taktline_model::Stop;
+
+use self::conjugate::Conjugates;
+pub use self::forward::{Policy, integrate};
+use crate::bound::Bounds;
+use crate::incumbent::Incumbent;
+use crate::instance::Instance;
+use crate::trajectory::Trajectory;
+
+/// The step is halved this often before an iteration counts as failed.
+const HALVINGS: i32 = 4;
+/// The approximations integrate at most this many tasks in all, and at most `MOST_PASSES` times.
+const MOST_TASKS: usize = 60_000;
+const MOST_PASSES: usize = 200;
+
+/// The best trajectory so far, which may pass the horizon, and the prices that led to it.
+pub struct Iterate {
+    pub trajectory: Trajectory,
+    prices: Vec<f64>,
+}
+
+/// How fast the objective grows with each task's size, along this trajectory.
+pub fn shadow_prices(instance: &Instance, trajectory: &Trajectory, stop: &Stop) -> Vec<f64> {
+    Conjugates::along(instance, trajectory, stop).prices
+}
+
+/// The best of the priority rules, and of the conjugate variables as priorities.
+pub fn by_rules(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent) -> Option<Iterate> {
+    let mut passes = Passes {
+        instance,
+        incumbent,
+        best: None,
+        left: usize::MAX,
+    };
+    for prices in rules::all(instance, bounds) {
+        passes.attempt(&Policy::by_priority(&prices));
+        if passes.meets_bound() {
+            break;
+        }
+    }
+    if let Some(best) = passes.best.as_ref().filter(|_| !passes.meets_bound()) {
+        let conjugates = shadow_prices(instance, &best.trajectory, &incumbent.run.stop);
+        passes.attempt(&Policy::by_priority(&mixed(&conjugates, 1.0, &best.prices)));
+    }
+    passes.offer();
+    passes.best
+}
+
+/// Improves on `best` by successive approximations.
+pub fn approximate(
+    instance: &Instance,
+    bounds: &Bounds,
+    incumbent: &Incumbent,
+    best: Option<Iterate>,
+) -> Option<Iterate> {
+    let left = (MOST_TASKS / instance.tasks.len().max(1)).clamp(4, MOST_PASSES);
+    let mut passes = Passes {
+        instance,
+        incumbent,
+        best,
+        left,
+    };
+    if !passes.is_over() {
+        passes.open(bounds);
+        passes.offer();
+    }
+    // A failed iteration ends the paper's method. Leaning more on the last prices often lets it go on.
+    for memory in [1e-3, 1.0, 4.0, 16.0] {
+        while !passes.is_over() && passes.iterate(memory) {}
+        passes.offer();
+    }
+    passes.best
+}
+
+struct Passes<'a> {
+    instance: &'a Instance<'a>,
+    incumbent: &'a Incumbent<'a>,
+    best: Option<Iterate>,
+    left: usize,
+}
+
+impl Passes<'_> {
+    fn meets_bound(&self) -> bool {
+        let mut plans = self
+            .best
+            .iter()
+            .map(|best| &best.trajectory)
+            .filter(|best| best.overrun == 0.0);
+        plans.any(|best| {
+            best.loss - self.incumbent.bound() <= 0.1 * self.instance.allowed_gap(best.loss)
+        })
+    }
+
+    fn is_over(&self) -> bool {
+        self.left == 0 || self.meets_bound() || self.incumbent.run.stop.is_due()
+    }
+
+    fn offer(&self) {
+        self.best
+            .iter()
+            .for_each(|best| self.incumbent.offer(&best.trajectory, None));
+    }
+
+    /// Integrates the project under a policy, and says whether that gave a new best.
+    fn attempt(&mut self, policy: &Policy) -> bool {
+        self.left = self.left.saturating_sub(1);
+        let found = integrate(self.instance, policy, &self.incumbent.run.stop);
+        let better = found.filter(|found| {
+            self.best
+                .as_ref()
+                .is_none_or(|best| found.beats(&best.trajectory))
+        });
+        better
+            .map(|trajectory| {
+                self.best = Some(Iterate {
+                    trajectory,
+                    prices: policy.prices.to_vec(),
+                })
+            })
+            .is_some()
+    }
+
+    /// Tries the rules' priorities as prices in the Hamiltonian.
+    fn open(&mut self, bounds: &Bounds) {
+        for prices in rules::openings(self.instance, bounds) {
+            if !self.is_over() {
+                self.attempt(&Policy::by_hamiltonian(&prices));
+            }
+        }
+    }
+
+    /// One iteration, steps (ii) to (vii). Says whether it found something better.
+    fn iterate(&mut self, memory: f64) -> bool {
+        let Some(best) = &self.best else {
+            return false;
+        };
+        let previous = best.trajectory.clone();
+        let conjugates = Conjugates::along(self.instance, &previous, &self.incumbent.run.stop);
+        let prices = mixed(&conjugates.prices, memory, &best.prices);
+        (0..=HALVINGS).any(|halvings| {
+            let policy = Policy {
+                stock_prices: &conjugates.stock_prices,
+                blend: (halvings > 0).then(|| (&previous, 1.0 - 0.5_f64.powi(halvings))),
+                ..Policy::by_hamiltonian(&prices)
+            };
+            !self.is_over() && self.attempt(&policy)
+        })
+    }
+}
+
+/// The mean of new and old prices, the old ones brought to the same scale and counted `memory` times.
+///
+/// Tasks off the critical path have a conjugate of 0; the old prices keep them in a sensible order.
+fn mixed(new: &[f64], memory: f64, old: &[f64]) -> Vec<f64> {
+    let total = |prices: &[f64]| prices.iter().map(|price| price.abs()).sum::<f64>();
+    let scale = Some(total(new) / total(old))
+        .filter(|scale| scale.is_normal())
+        .unwrap_or(1.0);
+    new.iter()
+        .zip(old)
+        .map(|(new, old)| (new + memory * scale * old) / (1.0 + memory))
+        .collect()
+}

@@ -1,0 +1,96 @@
+//! Linear programs over orders of completions: they polish a plan, and a search over them proves it.
+//!
+//! Once the order of the events is fixed, it is known which tasks may run between any two, and the
+//! lengths of those phases and the work in each are the variables of a linear program. One thread
+//! takes turns between the tree search and a local search; the others search locally.
+
+mod local;
+mod order;
+mod program;
+mod rest;
+mod solution;
+mod tree;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use taktline_model::project::Objective;
+
+use self::local::Local;
+use self::tree::Tree;
+use crate::bound::Bounds;
+use crate::incumbent::Incumbent;
+use crate::instance::Instance;
+use crate::method::Iterate;
+
+/// Without a time limit, each thread stops after this many arithmetic operations: a few seconds.
+const EFFORT: u64 = 6_000_000_000;
+/// The tree search and the local search take turns of about this effort.
+const TURN: u64 = 20_000_000;
+
+/// What every part of the search works on.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    instance: &'a Instance<'a>,
+    bounds: &'a Bounds,
+    incumbent: &'a Incumbent<'a>,
+}
+
+/// Polishes the best trajectory, and then searches until a proof, the time limit or the effort's end.
+pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best: Option<Iterate>) {
+    if instance.tasks.len() > program::MOST_VARIABLES / 2 {
+        return;
+    }
+    let context = Context {
+        instance,
+        bounds,
+        incumbent,
+    };
+    let settings = &incumbent.run.settings;
+    let mut first = Local::new(context, settings.seed);
+    if let Some(best) = best {
+        first.polish(best.trajectory);
+    }
+    // The loss `backlog` multiplies work by time, so its programs are not linear and prove nothing.
+    let provable = instance.objective != Objective::Backlog && instance.is_well_scaled();
+    let mut tree = provable.then(|| Tree::new(context));
+    // Most small projects end here, before any thread is started.
+    tree.iter_mut().for_each(|tree| tree.grow(TURN));
+    let exhausted = |tree: &Option<Tree>| tree.as_ref().is_some_and(Tree::is_exhausted);
+    if incumbent.is_over() || exhausted(&tree) {
+        return;
+    }
+    let effort = match incumbent.run.stop.deadline {
+        Some(_) if provable => u64::MAX,
+        None if provable => EFFORT,
+        // With no proof to wait for, a small project is soon as good as it will get.
+        _ => EFFORT.min(TURN / 10 * (instance.tasks.len() as u64).pow(2)),
+    };
+    let ended = AtomicBool::new(false);
+    let goes_on =
+        |spent: u64| spent < effort && !ended.load(Ordering::Relaxed) && !incumbent.is_over();
+    std::thread::scope(|scope| {
+        for thread in 1..settings.threads as u64 {
+            let work = move || {
+                let mut local = Local::new(context, settings.seed.wrapping_add(thread));
+                while goes_on(local.effort) && !local.is_stuck() {
+                    local.kick();
+                }
+            };
+            // If the system has no more threads, the search does without.
+            drop(std::thread::Builder::new().spawn_scoped(scope, work));
+        }
+        loop {
+            let grown = tree.as_ref().map_or(0, |tree| tree.effort);
+            let growing = tree.as_mut().filter(|tree| tree.can_grow());
+            if !goes_on(first.effort + grown) {
+                break;
+            }
+            match growing {
+                Some(tree) if grown <= first.effort || first.is_stuck() => tree.grow(TURN),
+                _ if first.is_stuck() || exhausted(&tree) => break,
+                _ => first.kick(),
+            }
+        }
+        ended.store(true, Ordering::Relaxed);
+    });
+}
