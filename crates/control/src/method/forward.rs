@@ -303,7 +303,7 @@ impl<'a> Forward<'a> {
             return;
         };
         let matters =
-            |(&task, &rate): &(&usize, &f64)| rate > 1e-9 * self.instance.tasks[task].most;
+            |&(&task, &rate): &(&usize, &f64)| rate > 1e-9 * self.instance.tasks[task].most;
         let chosen: Vec<(usize, f64)> = tasks
             .iter()
             .zip(&rates)

@@ -81,13 +81,12 @@ pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best:
         }
         loop {
             let grown = tree.as_ref().map_or(0, |tree| tree.effort);
-            let growing = tree.as_mut().filter(|tree| tree.can_grow());
-            if !goes_on(first.effort + grown) {
+            if !goes_on(first.effort + grown) || exhausted(&tree) {
                 break;
             }
-            match growing {
+            match tree.as_mut().filter(|tree| tree.can_grow()) {
                 Some(tree) if grown <= first.effort || first.is_stuck() => tree.grow(TURN),
-                _ if first.is_stuck() || exhausted(&tree) => break,
+                _ if first.is_stuck() => break,
                 _ => first.kick(),
             }
         }
