@@ -91,12 +91,13 @@ impl Maker {
             "resources": [self.resource("a", change), self.resource("b", change)],
             "jobs": (0..jobs).map(|index| self.job(index, change)).collect::<Vec<_>>(),
         });
+        let limited = self.sometimes(0.3);
         match self.objective {
             "deviation" | "progress" => fields["horizon"] = self.pick(2..2 * jobs + 2).into(),
             "plan_deviation" | "use_deviation" => {
                 fields["horizon"] = self.pick(3 * jobs..5 * jobs).into()
             }
-            _ if self.sometimes(0.3) => fields["horizon"] = self.pick(jobs..4 * jobs).into(),
+            _ if limited => fields["horizon"] = self.pick(jobs..4 * jobs).into(),
             _ => {}
         }
         if self.objective == "cost" {
