@@ -36,13 +36,22 @@ impl Scale {
     pub fn of(times: impl IntoIterator<Item = Time>) -> Result<Scale, TooLarge> {
         let limit = Time::from(Scale::MOST_TICKS);
         let (mut numerator, mut denominator, mut longest) = (0_i128, 1_i128, Time::ONE);
+        let mut whole = 1;
         for (index, time) in times.into_iter().enumerate() {
+            // A whole number no longer than those before it can only change the numerator.
+            if time.denominator() == 1 && time.numerator().abs() <= whole {
+                if numerator != 1 {
+                    numerator = numerator.gcd(&time.numerator());
+                }
+                continue;
+            }
             if time.denominator() > limit.numerator() {
                 return Err(TooLarge { index });
             }
             numerator = numerator.gcd(&time.numerator());
             denominator = denominator.lcm(&time.denominator());
             longest = longest.max(time).max(-time);
+            whole = longest.floor();
             if longest
                 .checked_mul(denominator.into())
                 .is_none_or(|count| count > limit)
@@ -62,6 +71,10 @@ impl Scale {
 
     /// The ticks in `time`, which is one of the scale's times or a sum of them.
     pub fn ticks(self, time: Time) -> i64 {
+        // The usual case, without the greatest common divisors of a division.
+        if self.tick.numerator() == 1 && time.denominator() == 1 {
+            return (time.numerator() * self.tick.denominator()) as i64;
+        }
         let ticks = time / self.tick;
         debug_assert_eq!(ticks.denominator(), 1, "{time} is not on the scale");
         ticks.numerator() as i64

@@ -53,6 +53,13 @@ impl Matrix {
         *entry = weight.max(*entry);
     }
 
+    /// Lowers each entry to at most that of `other`, which leaves the paths that both have.
+    pub fn meet(&mut self, other: &Matrix) {
+        for (entry, &other) in self.entries.iter_mut().zip(&other.entries) {
+            *entry = other.min(*entry);
+        }
+    }
+
     /// The finite entries, as `(to, from, weight)`.
     pub fn arcs(&self) -> impl Iterator<Item = (usize, usize, i64)> {
         let finite = self.entries.iter().enumerate().filter(|it| *it.1 != NONE);

@@ -6,10 +6,12 @@
 
 mod matrix;
 mod periods;
+mod reduction;
 mod segment;
 
 pub use matrix::Matrix;
 pub use periods::{Periods, periods, periods_of_arcs};
+pub use reduction::{Run, reduce};
 pub use segment::{Segment, cycle_times};
 
 /// Whether the entries have room for `steps` steps of `events` events whose weights are at most

@@ -11,8 +11,8 @@ mod paths;
 #[cfg(test)]
 mod tests;
 
-use crate::Time;
-use paths::{Halted, Paths};
+use crate::{Halt, Time};
+use paths::{Paths, Start};
 
 /// `x[to] - x[from] >= weight - height * period`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,7 +114,21 @@ impl Graph {
 
     /// Replaces the graph, keeping the buffers.
     pub fn load(&mut self, nodes: usize, arcs: &[Arc]) {
-        self.paths.load(nodes, arcs);
+        self.paths.load(nodes, arcs, |arc| arcs[arc].weight.into());
+    }
+
+    /// Loads `arcs` with other weights, unless those are too large for the arithmetic.
+    pub(crate) fn load_weighted(
+        &mut self,
+        nodes: usize,
+        arcs: &[Arc],
+        weights: &[i128],
+    ) -> Result<(), Halt> {
+        self.paths.load(nodes, arcs, |arc| weights[arc]);
+        self.paths
+            .holds_its_ratios()
+            .then_some(())
+            .ok_or(Halt::TooLarge)
     }
 
     /// Whether the arithmetic has room for every path at this period.
@@ -151,15 +165,18 @@ impl Graph {
             Ok(least) => least,
             Err(conflict) => return Some(Err(conflict)),
         };
-        let greatest = match self.paths.beyond_every_upper_limit() {
-            None => None,
-            Some(beyond) => {
-                let limit = self.newton(beyond, -1, stop).ok()?;
-                Some(limit.expect("the least period is feasible"))
-            }
-        };
-        let greatest = greatest.filter(|limit| limit.circuit.is_some());
+        let greatest = self.greatest_period_until(stop)?;
         Some(Ok(Interval { least, greatest }))
+    }
+
+    /// The greatest period, if there is one, of a graph that has some feasible period; or nothing
+    /// once `stop` says so.
+    pub fn greatest_period_until(&mut self, stop: &dyn Fn() -> bool) -> Option<Option<Limit>> {
+        let Some(beyond) = self.paths.beyond_every_upper_limit() else {
+            return Some(None);
+        };
+        let limit = self.newton(beyond, -1, stop).ok()?;
+        Some(limit.ok().filter(|limit| limit.circuit.is_some()))
     }
 
     /// The earliest times, none below 0, at a period; or a circuit that forbids the period.
@@ -176,10 +193,12 @@ impl Graph {
         period: Time,
         stop: &dyn Fn() -> bool,
     ) -> Option<Result<&[i128], Circuit>> {
-        Some(match self.paths.settle(period, None, 1, stop).ok()? {
-            Some(circuit) => Err(circuit),
-            None => Ok(self.paths.labels()),
-        })
+        Some(
+            match self.paths.settle(period, Start::Everywhere, 1, stop).ok()? {
+                Some(circuit) => Err(circuit),
+                None => Ok(self.paths.labels()),
+            },
+        )
     }
 
     /// The earliest times when `origin` is at 0: the longest paths from it, and none for a node
@@ -189,7 +208,9 @@ impl Graph {
         origin: usize,
         period: Time,
     ) -> Result<Vec<Option<Time>>, Circuit> {
-        let found = self.paths.settle(period, Some(origin), 1, &|| false);
+        let found = self
+            .paths
+            .settle(period, Start::Origin(origin), 1, &|| false);
         if let Some(circuit) = found.expect(UNSTOPPED) {
             return Err(circuit);
         }
@@ -199,18 +220,33 @@ impl Graph {
         Ok(self.paths.labels().iter().map(time).collect())
     }
 
+    /// The least times at or above `floors`, at period 0.
+    pub(crate) fn earliest_above(
+        &mut self,
+        floors: &[i128],
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Result<Vec<i128>, Circuit>, Halt> {
+        let found = self
+            .paths
+            .settle(Time::ZERO, Start::Floors(floors), 1, stop)?;
+        Ok(found.map_or_else(|| Ok(self.paths.labels().to_vec()), Err))
+    }
+
     /// The first feasible period from `start`, going up if `direction` is 1 and down if it is -1.
     fn newton(
         &mut self,
         start: Time,
         direction: i128,
         stop: &dyn Fn() -> bool,
-    ) -> Result<Result<Limit, Conflict>, Halted> {
+    ) -> Result<Result<Limit, Conflict>, Halt> {
         let mut limit = Limit {
             period: start,
             circuit: None,
         };
-        while let Some(circuit) = self.paths.settle(limit.period, None, direction, stop)? {
+        while let Some(circuit) =
+            self.paths
+                .settle(limit.period, Start::Everywhere, direction, stop)?
+        {
             if circuit.height * direction <= 0 {
                 return Ok(Err(Conflict {
                     driving: limit.circuit.filter(|_| circuit.height != 0),

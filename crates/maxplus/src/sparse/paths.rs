@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::{Arc, Circuit};
-use crate::Time;
+use crate::{Halt, Time};
 
 /// The label of a node that no path reaches.
 pub(super) const UNREACHED: i128 = i128::MIN;
@@ -18,13 +18,20 @@ const OUTSIDE: u32 = 0;
 /// Arcs scanned between two looks at the stop condition: about a millisecond.
 const POLL_EVERY: usize = 1 << 16;
 
-/// The caller's stop condition came true.
-#[derive(Debug)]
-pub(super) struct Halted;
+/// Where the paths start.
+#[derive(Clone, Copy)]
+pub(super) enum Start<'a> {
+    /// At every node, from 0.
+    Everywhere,
+    /// At one node, from 0.
+    Origin(usize),
+    /// At every node, from its own label.
+    Floors(&'a [i128]),
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Out {
-    weight: i64,
+    weight: i128,
     height: i64,
     to: u32,
     /// Its position in the caller's list.
@@ -48,16 +55,20 @@ pub(super) struct Paths {
     /// The arcs that leave node `v` are `outs[first[v]..first[v + 1]]`.
     first: Vec<u32>,
     outs: Vec<Out>,
-    heaviest: u64,
+    heaviest: u128,
     tallest: u64,
     descends: bool,
     labels: Vec<i128>,
+    /// The period at which the labels are the longest paths from everywhere.
+    settled: Option<Time>,
     tree: Vec<Node>,
     queue: VecDeque<u32>,
 }
 
 impl Paths {
-    pub(super) fn load(&mut self, nodes: usize, arcs: &[Arc]) {
+    /// Loads `arcs`, with the weight that `weigh` gives for each position.
+    pub(super) fn load(&mut self, nodes: usize, arcs: &[Arc], weigh: impl Fn(usize) -> i128) {
+        self.settled = None;
         assert!(nodes.max(arcs.len()) < u32::MAX as usize);
         self.first.clear();
         self.first.resize(nodes + 1, 0);
@@ -65,7 +76,6 @@ impl Paths {
         for arc in arcs {
             assert!(arc.from < nodes && arc.to < nodes);
             self.first[arc.from] += 1;
-            self.heaviest = self.heaviest.max(arc.weight.unsigned_abs());
             self.tallest = self.tallest.max(arc.height.unsigned_abs());
             self.descends |= arc.height < 0;
         }
@@ -74,9 +84,11 @@ impl Paths {
         }
         self.outs.resize(arcs.len(), Out::default());
         for (position, arc) in arcs.iter().enumerate().rev() {
+            let weight = weigh(position);
+            self.heaviest = self.heaviest.max(weight.unsigned_abs());
             self.first[arc.from] -= 1;
             self.outs[self.first[arc.from] as usize] = Out {
-                weight: arc.weight,
+                weight,
                 height: arc.height,
                 to: arc.to as u32,
                 position: position as u32,
@@ -99,13 +111,19 @@ impl Paths {
         arc * (self.nodes() + 1) as f64 <= 1e37
     }
 
+    /// Whether the arithmetic has room for the ratio of every circuit.
+    pub(super) fn holds_its_ratios(&self) -> bool {
+        let nodes = (self.nodes() + 1) as f64;
+        2.0 * self.heaviest as f64 * self.tallest.max(1) as f64 * nodes * nodes <= 1e36
+    }
+
     /// A period above the ratio of every circuit, unless no circuit can be an upper limit.
     pub(super) fn beyond_every_upper_limit(&self) -> Option<Time> {
-        let longest = i128::from(self.heaviest) * self.nodes() as i128;
+        let longest = self.heaviest as i128 * self.nodes() as i128;
         self.descends.then(|| Time::from(longest + 1))
     }
 
-    /// Sets the labels to the longest paths from `origin`, or from everywhere, times the period's
+    /// Sets the labels to the longest paths from `start`, times the period's
     /// denominator; or finds a positive circuit.
     ///
     /// After a first circuit it goes on for about one more pass, and returns the one that moves the
@@ -113,12 +131,17 @@ impl Paths {
     pub(super) fn settle(
         &mut self,
         period: Time,
-        origin: Option<usize>,
+        start: Start,
         direction: i128,
         stop: &dyn Fn() -> bool,
-    ) -> Result<Option<Circuit>, Halted> {
+    ) -> Result<Option<Circuit>, Halt> {
         assert!(self.holds(period), "the period {period} is too large");
-        self.plant(origin);
+        let from_everywhere = matches!(start, Start::Everywhere).then_some(period);
+        if from_everywhere.is_some() && self.settled == from_everywhere {
+            return Ok(None);
+        }
+        self.settled = None;
+        self.plant(start);
         let (numerator, denominator) = (period.numerator(), period.denominator());
         let mut best: Option<Circuit> = None;
         let (mut work, mut next_poll, mut last_work) = (0, POLL_EVERY, usize::MAX);
@@ -134,7 +157,7 @@ impl Paths {
             for slot in slots {
                 let out = self.outs[slot as usize];
                 // `holds` has ruled out overflow, and checked products are slow.
-                let reached = label + denominator.wrapping_mul(out.weight.into())
+                let reached = label + denominator.wrapping_mul(out.weight)
                     - numerator.wrapping_mul(out.height.into());
                 if reached <= self.labels[out.to as usize] {
                     continue;
@@ -154,15 +177,16 @@ impl Paths {
             if work > next_poll {
                 next_poll = work + POLL_EVERY;
                 if stop() {
-                    return Err(Halted);
+                    return Err(Halt::Stopped);
                 }
             }
         }
+        self.settled = from_everywhere.filter(|_| best.is_none());
         Ok(best)
     }
 
-    /// Starts the tree with the origin, or every node, at 0 under the root.
-    fn plant(&mut self, origin: Option<usize>) {
+    /// Starts the tree with the starting nodes under the root.
+    fn plant(&mut self, start: Start) {
         let root = self.nodes();
         self.labels.clear();
         self.labels.resize(root, UNREACHED);
@@ -170,8 +194,15 @@ impl Paths {
         self.tree.resize(root + 1, Node::default());
         self.queue.clear();
         let mut previous = root;
-        for node in origin.map_or(0..root, |origin| origin..origin + 1) {
-            self.labels[node] = 0;
+        let nodes = match start {
+            Start::Origin(origin) => origin..origin + 1,
+            _ => 0..root,
+        };
+        for node in nodes {
+            self.labels[node] = match start {
+                Start::Floors(floors) => floors[node],
+                _ => 0,
+            };
             self.tree[previous].next = node as u32;
             self.tree[node] = Node {
                 previous: previous as u32,
@@ -249,7 +280,7 @@ impl Paths {
     ) -> bool {
         let (mut weight, mut height) = (0, 0);
         for out in self.closed_by(from, slot) {
-            weight += i128::from(out.weight);
+            weight += out.weight;
             height += i128::from(out.height);
         }
         let blocks = height * direction <= 0;
