@@ -1,8 +1,114 @@
-//! PLACEHOLDER
+//! The graphs of Ali Dasdan's cycle-ratio benchmarks, as event graphs.
+//!
+//! A file has one line `p name nodes arcs`, a line `a from to weight tokens` for each arc, and
+//! comments that start with `c`. An arc becomes a place with its weight as `min`, so the least cycle
+//! time is the greatest cycle ratio, cut at 0.
 
-/// PLACEHOLDER
-pub fn read(_: &crate::Source) -> taktline_model::Result<taktline_model::Problem> {
-    Err(taktline_model::Error::new(
-        "this release cannot read the format",
-    ))
+use std::str::FromStr;
+
+use taktline_model::event_graph::{EventGraph, Place};
+use taktline_model::{Error, Problem, Result, Time};
+
+use crate::Source;
+
+const SYNTAX: &str =
+    "a file has one line \"p name nodes arcs\", then lines \"a from to weight tokens\"";
+
+/// Reads a graph.
+pub fn read(source: &Source) -> Result<Problem> {
+    let text = source.text()?;
+    let mut header: Option<(u64, usize, usize)> = None;
+    let (mut places, mut lines) = (Vec::new(), Vec::new());
+    for (line, number) in text.lines().zip(1..) {
+        let mut words = line.split_whitespace();
+        let at = |error: Error| error.at_line(number);
+        let fault = |cause| Err(at(Error::new(cause).with_help(SYNTAX)));
+        match ([(); 6].map(|()| words.next()), header) {
+            ([None | Some("c"), ..], _) => {}
+            ([Some("p"), Some(_), Some(nodes), Some(arcs), None, _], None) => {
+                let nodes: u64 = whole(nodes, "the number of nodes").map_err(at)?;
+                let arcs: usize = whole(arcs, "the number of arcs").map_err(at)?;
+                header = Some((nodes, arcs, number));
+            }
+            (
+                [
+                    Some("a"),
+                    Some(from),
+                    Some(to),
+                    Some(weight),
+                    Some(tokens),
+                    None,
+                ],
+                Some((nodes, ..)),
+            ) => {
+                places.push(place([from, to, weight, tokens], nodes).map_err(at)?);
+                lines.push(number);
+            }
+            ([Some("p"), ..], Some(_)) => return fault("the file has a second \"p\" line"),
+            ([Some("a"), ..], None) => return fault("an arc comes before the \"p\" line"),
+            ([Some("p" | "a"), ..], _) => return fault("the line has too few or too many fields"),
+            _ => return fault("the line starts with none of p, a and c"),
+        }
+    }
+    let Some((_, arcs, line)) = header else {
+        return Err(Error::new("the file has no \"p\" line").with_help(SYNTAX));
+    };
+    if arcs != places.len() {
+        let cause = format!("the file announces {arcs} arcs but has {}", places.len());
+        return Err(Error::new(cause).at_line(line));
+    }
+    let graph = EventGraph {
+        name: source.stem(),
+        places,
+        ..EventGraph::default()
+    };
+    validate(graph, |place, error| error.at_line(lines[place]))
+}
+
+/// Validates a graph, and has `locate` put an error at the place that it blames.
+pub(crate) fn validate(
+    graph: EventGraph,
+    locate: impl Fn(usize, Error) -> Error,
+) -> Result<Problem> {
+    let blamed = |error: &Error| {
+        error
+            .field()?
+            .strip_prefix("places[")?
+            .split_once(']')?
+            .0
+            .parse()
+            .ok()
+    };
+    match graph.validate() {
+        Ok(()) => Ok(Problem::EventGraph(graph)),
+        Err(error) => Err(match blamed(&error) {
+            Some(place) => locate(place, error),
+            None => error,
+        }),
+    }
+}
+
+pub(crate) fn whole<T: FromStr>(word: &str, what: &str) -> Result<T> {
+    word.parse().map_err(|_| {
+        let word: String = word.chars().take(48).collect();
+        Error::new(format!(
+            "{what} is {word:?}, which is not a whole number from 0, or is too large"
+        ))
+    })
+}
+
+fn place([from, to, weight, tokens]: [&str; 4], nodes: u64) -> Result<Place> {
+    let node = |word| match whole::<u64>(word, "a node")? {
+        node if (1..=nodes).contains(&node) => Ok(node.to_string()),
+        node => Err(Error::new(format!(
+            "node {node} is not among the nodes 1 to {nodes}"
+        ))),
+    };
+    Ok(Place {
+        from: node(from)?,
+        to: node(to)?,
+        tokens: whole(tokens, "the number of tokens")?,
+        min: (weight.parse::<Time>()).map_err(|cause| Error::new(format!("the weight {cause}")))?,
+        ..Place::default()
+    })
 }
