@@ -1,8 +1,13 @@
 //! P-time event graphs: transitions joined by places that hold each token for a window of time.
 
+mod findings;
 mod net;
 mod verify;
 
+pub use findings::{
+    Bound, Consistency, Critical, Findings, Homogeneity, Rates, Slack, Step, Trajectory, amount,
+};
+pub(crate) use net::scale_of;
 pub use net::{Events, Labels, Net, Side, Window};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -60,7 +65,7 @@ pub struct Place {
     pub tags: Vec<Time>,
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
@@ -97,8 +102,6 @@ impl EventGraph {
         })
     }
 }
-
-pub(crate) use net::scale_of;
 
 /// Refuses a `min` above its `max`.
 pub(crate) fn check_window(what: &str, min: Option<Time>, max: Option<Time>) -> Result<()> {

@@ -1,31 +1,32 @@
-//! PLACEHOLDER
+//! P-time event graphs: a periodic trajectory at the least cycle time.
 
-use taktline_model::event_graph::EventGraph;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_engine::analysis::event_graph;
+use taktline_model::event_graph::{EventGraph, Firings};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_report::text::analysis;
 
 use super::Kind;
 
 impl Kind for EventGraph {
-    type Schedule = Exact;
+    type Schedule = Firings;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind event_graph",
-        ))
+    fn value(&self, schedule: &Firings) -> Time {
+        schedule.cycle_time.0
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind event_graph",
-        )]
+    fn solve(&self, run: &Run<Firings>) -> Result<Outcome<Firings>> {
+        event_graph::solve(self, &run.stop)
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn verify(&self, schedule: &Firings) -> Vec<Violation> {
+        EventGraph::verify(self, schedule)
+    }
+
+    fn describe(&self, schedule: &Firings) -> String {
+        analysis::firings(schedule)
     }
 }

@@ -1,31 +1,36 @@
-//! PLACEHOLDER
+//! Time Interval Models: a periodic trajectory at the least cycle time.
 
+use taktline_engine::analysis::interval_model;
+use taktline_model::event_graph::Firings;
 use taktline_model::interval_model::IntervalModel;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_report::text::analysis;
 
 use super::Kind;
 
 impl Kind for IntervalModel {
-    type Schedule = Exact;
+    type Schedule = Firings;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind interval_model",
-        ))
+    fn value(&self, schedule: &Firings) -> Time {
+        schedule.cycle_time.0
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind interval_model",
-        )]
+    fn solve(&self, run: &Run<Firings>) -> Result<Outcome<Firings>> {
+        interval_model::solve(self, &run.stop)
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn verify(&self, schedule: &Firings) -> Vec<Violation> {
+        match self.relations() {
+            Ok(relations) => relations.verify(schedule),
+            Err(error) => vec![Violation::new("problem", error.message())],
+        }
+    }
+
+    fn describe(&self, schedule: &Firings) -> String {
+        analysis::firings(schedule)
     }
 }

@@ -45,8 +45,10 @@ pub fn solve(cell: &Cell, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
         outcome.explanation.extend(obstacles);
     }
     timeline::add_to(&mut outcome, &cycle, &run.settings);
-    // limits
-    let _ = rules;
+    if let Some((rules, best)) = rules.zip(outcome.schedules.first()) {
+        let limits = crate::analysis::cell::limits(&cycle, &rules, best.cycle_time.0);
+        outcome.explanation.extend(limits);
+    }
     Ok(outcome)
 }
 

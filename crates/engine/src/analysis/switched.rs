@@ -1,0 +1,310 @@
+//! Switched systems under periodic, intermittently periodic and finite schedules.
+//!
+//! After Zorzenon, Komenda and Raisch. The matrices of Theorems 6 and 8 give the cycle times in time
+//! linear in the schedule's length. The bounds behind them are read from the unrolled graph.
+
+use taktline_maxplus::Halt;
+use taktline_maxplus::dense::{self, Failure, Periods, Run, Segment};
+use taktline_maxplus::rules::{NO_BOUND, Rules};
+use taktline_maxplus::sparse::{Arc, Graph};
+use taktline_model::event_graph::{Bound, Findings, Labels, Trajectory};
+use taktline_model::switched::{Repeats, Stretch, Switched, System, Word};
+use taktline_model::{Error, Result, Time};
+
+use super::event_graph::bound_of;
+use super::study::{Known, MOST_ROWS, Study, too_large_for_matrices};
+use super::unrolled::{Numbering, unroll};
+use super::{Fault, Method, Request, gather, limits, trajectory};
+
+/// Up to this many events the matrices are the default. A step costs them the cube of the events,
+/// and the circuits only the mode's arcs for each of Newton's steps.
+const MATRIX_EVENTS: usize = 16;
+
+/// The most times in a trajectory.
+const MOST_TIMES: usize = 2_000_000;
+
+/// The cycle times or the makespan of a schedule, and what fixes them.
+pub fn analyze(switched: &Switched, request: &Request) -> Result<Findings> {
+    let system = switched.system()?;
+    let text = match (
+        request.schedule.as_ref().or(switched.schedule.as_ref()),
+        &system.names[..],
+    ) {
+        (Some(text), _) => text.as_str(),
+        (None, [only]) => only,
+        (None, names) => {
+            let example = names[..names.len().min(3)].join(" ");
+            return Err(Error::new("a switched system needs a schedule to analyze")
+                .with_help(format!("give one, such as --schedule {example:?}")));
+        }
+    };
+    let word = switched.word(text)?;
+    let word = if request.finite {
+        word.written_out()?
+    } else {
+        word.repeating()
+    };
+    request.check(word.regimes().count())?;
+    let numbering = Numbering::new(&system);
+    let mut rules = unroll(&system, &numbering, &word)?;
+    let case = Case {
+        switched,
+        system,
+        numbering,
+        word,
+        request,
+    };
+    gather(|found| {
+        found.schedule = Some(text.into());
+        match request.finite {
+            true => case.finite(&mut rules, found),
+            false => case.with_study(&rules, |study| case.periodic(study, found)),
+        }
+    })
+}
+
+/// Sentences on what limits the cycle of a word that repeats for ever. They take a few hundredths
+/// of a second at most, and are made even if the search before them was stopped.
+pub fn limits_of_word(switched: &Switched, modes: &[usize]) -> Vec<String> {
+    let sentences = || {
+        let (system, request) = (switched.system().ok()?, &limits::after_search());
+        let (modes, repeats) = (modes.to_vec(), Repeats::ForEver);
+        let word = Word {
+            stretches: vec![Stretch { modes, repeats }],
+        };
+        let numbering = Numbering::new(&system);
+        let rules = unroll(&system, &numbering, &word).ok()?;
+        let case = Case {
+            switched,
+            system,
+            numbering,
+            word,
+            request,
+        };
+        case.with_study(&rules, |study| {
+            study.limits(None, |_| 0, ", for this order").ok()
+        })
+    };
+    sentences().unwrap_or_default()
+}
+
+/// A system under one schedule.
+struct Case<'a> {
+    switched: &'a Switched,
+    system: System<'a>,
+    numbering: Numbering,
+    word: Word,
+    request: &'a Request,
+}
+
+impl Case<'_> {
+    fn with_study<T>(&self, rules: &Rules, ask: impl FnOnce(&Study) -> T) -> T {
+        let System {
+            events,
+            modes,
+            names,
+            scale,
+        } = &self.system;
+        let labels: Vec<_> = modes
+            .iter()
+            .map(|windows| Labels::new(events, windows))
+            .collect();
+        let name = |bound| {
+            let (mode, position, side) = self.numbering.locate(bound);
+            Bound {
+                mode: Some(names[mode].into()),
+                ..bound_of(&labels[mode], &modes[mode], position, side)
+            }
+        };
+        ask(&Study {
+            rules,
+            scale: *scale,
+            unit: self.switched.unit.as_deref(),
+            request: self.request,
+            name: &name,
+        })
+    }
+
+    fn periodic(&self, study: &Study, found: &mut Findings) -> Result<(), Fault> {
+        let (modes, stop) = (self.matrices(study.rules)?, study.stop());
+        let least = if study.rules.periods == 1 {
+            let known: Known = modes.map(|modes| match &self.word.stretches[..] {
+                [only] => Segment::of_word(&modes, &only.modes, &stop)?.periods(&stop),
+                _ => {
+                    let reduced = self.reduce(&modes, &stop)?;
+                    dense::periods_of_arcs(reduced.nodes, &reduced.arcs, &stop)
+                }
+            });
+            let least = study.one_period(known, found)?;
+            found.cycle_times.extend(found.cycle_time_min);
+            least.map(|least| vec![least])
+        } else {
+            let reduced = modes.and_then(|modes| self.reduce(&modes, &stop).ok());
+            study.several_periods(reduced.as_ref(), found)?
+        };
+        least.map_or(Ok(()), |least| self.trajectory(study, &least, found))
+    }
+
+    /// The modes as matrices, if that is the method.
+    fn matrices(&self, rules: &Rules) -> Result<Option<Vec<Segment>>> {
+        let (events, modes) = (self.system.events.len(), self.system.modes.len());
+        let arcs = (0..modes).flat_map(|mode| self.system.arcs(mode));
+        let heaviest = arcs.map(|arc| arc.weight.unsigned_abs()).max().unwrap_or(0);
+        let fits = events <= MOST_ROWS
+            && modes * events * events <= 10_000_000
+            && dense::fits(events, rules.nodes / events.max(1), heaviest);
+        match self.request.method {
+            Method::Matrix if !fits => Err(too_large_for_matrices()),
+            Method::Matrix => Ok(Some(self.system.segments())),
+            Method::Auto if fits && events <= MATRIX_EVENTS => Ok(Some(self.system.segments())),
+            _ => Ok(None),
+        }
+    }
+
+    /// Theorem 8.
+    fn reduce(&self, modes: &[Segment], stop: &dyn Fn() -> bool) -> Result<Rules, Failure> {
+        let (mut start, mut runs) = (&[][..], Vec::<Run>::new());
+        for Stretch { modes, repeats } in &self.word.stretches {
+            match (repeats, runs.last_mut()) {
+                (Repeats::Never, None) => start = modes,
+                (Repeats::Never, Some(run)) => run.transient = modes,
+                _ => runs.push(Run {
+                    regime: modes,
+                    transient: &[],
+                }),
+            }
+        }
+        dense::reduce(modes, start, &runs, stop)
+    }
+
+    /// The makespan is the least period of the schedule with one more node, which follows every
+    /// event and, one period earlier, precedes every event.
+    fn finite(&self, rules: &mut Rules, found: &mut Findings) -> Result<(), Fault> {
+        let mut graph = Graph::new(rules.nodes, &rules.arcs);
+        let times = graph.potentials(Time::ZERO, &|| self.request.stop.is_due());
+        let Ok(times) = times.ok_or(Halt::Stopped)? else {
+            return self
+                .with_study(rules, |study| study.one_period(None, found))
+                .map(drop);
+        };
+        let least = Time::from(times.iter().copied().max().unwrap_or(0));
+        let end = rules.nodes;
+        rules.nodes += 1;
+        for node in 0..end {
+            let arc = Arc {
+                from: node,
+                to: end,
+                weight: 0,
+                height: 0,
+            };
+            rules.push(arc, NO_BOUND);
+            rules.push(
+                Arc {
+                    height: 1,
+                    ..arc.reversed()
+                },
+                NO_BOUND,
+            );
+        }
+        self.with_study(rules, |study| {
+            let done = study.one_period(
+                Some(Ok(Periods {
+                    least,
+                    greatest: None,
+                })),
+                found,
+            );
+            found.makespan = found.cycle_time_min.take();
+            done?;
+            self.trajectory(study, &[least], found)
+        })
+    }
+
+    /// Writes out the trajectory, in which each repetition of a regime delays all that follows.
+    fn trajectory(&self, study: &Study, least: &[Time], found: &mut Findings) -> Result<(), Fault> {
+        let events = self.system.events.len();
+        let times = |it: &Stretch| (it.modes.len() * events.max(1)).saturating_mul(rounds(it));
+        let size = self
+            .word
+            .stretches
+            .iter()
+            .map(times)
+            .fold(0, usize::saturating_add);
+        let Some(timing) = study.timing(least, size)? else {
+            return Ok(());
+        };
+        if size > MOST_TIMES {
+            let error = Error::new(format!("the trajectory has more than {MOST_TIMES} times"));
+            return Err(error
+                .with_help("lower the powers: the cycle times do not depend on them")
+                .into());
+        }
+        let (mut periods, mut shifts, mut delay) = (timing.periods.iter(), Vec::new(), 0_i128);
+        for stretch in &self.word.stretches {
+            let period = (stretch.repeats != Repeats::Never)
+                .then(|| periods.next())
+                .flatten();
+            let period = period.copied().unwrap_or(0);
+            let more = period.checked_mul(rounds(stretch) as i128 - 1);
+            let last = more
+                .and_then(|it| it.checked_add(delay))
+                .filter(|&it| it < 1 << 110);
+            let last = last.ok_or(Halt::TooLarge)?;
+            shifts.extend(stretch.modes.iter().map(|_| ([delay, last], period)));
+            delay = last;
+        }
+        let shift = |node: usize| shifts.get(node / events.max(1)).map_or([0, 0], |it| it.0);
+        let Some(extremes) = timing.extremes(shift, None, found)? else {
+            return Ok(());
+        };
+        let (mut steps, mut word, mut written, mut repeats_from) =
+            (Vec::new(), Vec::new(), 0, None);
+        for stretch in &self.word.stretches {
+            repeats_from = (stretch.repeats == Repeats::ForEver).then_some(steps.len());
+            for round in 0..rounds(stretch) {
+                for (&mode, step) in stretch.modes.iter().zip(written..) {
+                    Halt::poll(&study.stop())?;
+                    let (([first, _], period), nodes) =
+                        (shifts[step], step * events..(step + 1) * events);
+                    let name = Some(self.system.names[mode]);
+                    steps.push(timing.step(
+                        name,
+                        &extremes,
+                        nodes,
+                        first + round as i128 * period,
+                    )?);
+                    word.push(mode);
+                }
+            }
+            written += stretch.modes.len();
+        }
+        let trajectory = Trajectory {
+            cycle_times: timing.times(&timing.periods[..self.word.regimes().count()], 0)?,
+            events: self.system.events.iter().map(ToString::to_string).collect(),
+            steps,
+            repeats_from,
+        };
+        self.verify(&word, &trajectory)?;
+        found.trajectory = Some(trajectory);
+        Ok(())
+    }
+
+    fn verify(&self, word: &[usize], trajectory: &Trajectory) -> Result<(), Fault> {
+        let repeat = trajectory
+            .repeats_from
+            .zip(trajectory.cycle_times.last().map(|it| it.0));
+        trajectory::check(|pick| {
+            let times = |step| pick(step).iter().map(|time| time.0).collect();
+            let times: Vec<Vec<Time>> = trajectory.steps.iter().map(times).collect();
+            self.system.verify(word, &times, repeat)
+        })
+    }
+}
+
+/// How often a trajectory writes a stretch out.
+fn rounds(stretch: &Stretch) -> usize {
+    match stretch.repeats {
+        Repeats::Times(times) => times.try_into().unwrap_or(usize::MAX),
+        _ => 1,
+    }
+}
