@@ -1,1 +1,55 @@
-//! PLACEHOLDER
+//! The least makespan of a shop.
+//!
+//! Two searches take turns and share their results. `improve` finds short schedules by tabu search.
+//! `proof` asks Pumpkin for a schedule one tick shorter than the best, until there is none.
+//! Turns are measured in counted work, not in time, so one thread with one seed repeats exactly.
+
+mod bounds;
+mod improve;
+mod plan;
+mod proof;
+mod race;
+mod ticks;
+mod worker;
+
+use taktline_model::shop::{Schedule, Shop};
+use taktline_model::{Outcome, Result, Run, Status};
+
+use self::bounds::Bounds;
+use self::plan::Plan;
+use self::race::Race;
+use self::ticks::Ticks;
+
+/// Finds the schedule with the least makespan. There is always a schedule, however early the stop.
+pub fn solve(shop: &Shop, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+    let resolved = shop.resolve()?;
+    let ticks = Ticks::new(&resolved, shop.resources.len());
+    let decode = |plan: &Plan| plan.schedule(shop, &ticks, resolved.scale);
+    let bounds = Bounds::new(&ticks, &run.stop);
+    let race = Race::new(
+        Plan::greedy(&ticks),
+        bounds.makespan,
+        run,
+        resolved.scale,
+        &decode,
+    );
+    let provable = race.is_over() || worker::search(&ticks, &bounds, &race, &run.settings);
+
+    let (best, lower) = (race.best(), race.lower());
+    let mut explanation = Vec::new();
+    let status = if lower < best.makespan {
+        Status::Feasible
+    } else {
+        Status::Optimal
+    };
+    if status == Status::Feasible && !provable {
+        explanation
+            .push("The shop is too large for the exact search; only tabu search ran.".into());
+    }
+    Ok(Outcome {
+        status,
+        schedules: vec![decode(&best)],
+        lower_bound: Some(resolved.scale.time(lower)),
+        explanation,
+    })
+}

@@ -1,31 +1,34 @@
-//! PLACEHOLDER
+//! Shops.
 
-use taktline_model::shop::Shop;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_model::shop::{self, Schedule, Shop};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
 
 use super::Kind;
 
 impl Kind for Shop {
-    type Schedule = Exact;
+    type Schedule = Schedule;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    fn objective(&self) -> &'static str {
+        "makespan"
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind shop",
-        ))
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind shop",
-        )]
+    fn value(&self, schedule: &Schedule) -> Time {
+        schedule.makespan.0
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn solve(&self, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+        taktline_engine::shop::solve(self, run)
+    }
+
+    fn verify(&self, schedule: &Schedule) -> Vec<Violation> {
+        shop::verify(self, schedule)
+    }
+
+    fn describe(&self, schedule: &Schedule) -> String {
+        taktline_report::text::shop::describe(self, schedule)
     }
 }
