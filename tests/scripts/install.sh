@@ -27,6 +27,9 @@ main_job() {
 }
 
 git clone --quiet "$root" clone
+# One unoptimised profile for every step, so that they share their dependencies.
+sed -n '/^\[profile.dev\]/,$p' clone/Cargo.toml | sed 's/opt-level = [0-9]/opt-level = 0/' > profile.toml
+cargo() { command cargo "$1" --config "$work/profile.toml" "${@:2}"; }
 cp clone/instances/suite/line-12-w50.json cell.json
 
 echo "== cargo install --git"

@@ -20,8 +20,9 @@ pub struct Signals {
 }
 
 impl Signals {
-    /// Takes over the signals. Until [`Signals::begin_work`], one ends the process.
-    pub fn catch() -> Signals {
+    /// Takes over the signals. Until [`Signals::begin_work`], one ends the process, with
+    /// `last_words` as its output.
+    pub fn catch(last_words: Option<&'static str>) -> Signals {
         let (cancel, working) = (Cancel::new(), Arc::new(AtomicBool::new(false)));
         let signals = Signals {
             cancel: cancel.clone(),
@@ -30,12 +31,17 @@ impl Signals {
         let mut first = None;
         let handler = move || {
             cancel.cancel();
-            let insists = first.get_or_insert_with(Instant::now).elapsed() > PATIENCE;
+            if first.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+                give_up();
+            }
             if !working.load(Ordering::Relaxed) {
                 std::thread::sleep(READING_GRACE);
-            }
-            if insists || !working.load(Ordering::Relaxed) {
-                give_up();
+                // The lock keeps a second answer from following ours.
+                let _output = std::io::stdout().lock();
+                if !working.load(Ordering::Relaxed) {
+                    last_words.map(output::print);
+                    give_up();
+                }
             }
         };
         if let Err(cause) = respecting_nohup(|| ctrlc::set_handler(handler)) {

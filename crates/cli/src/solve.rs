@@ -11,6 +11,10 @@ use crate::report::{Reports, View};
 use crate::settings::Settings;
 use crate::signals::Signals;
 
+/// The JSON result when a signal comes before the problem is read.
+const STOPPED_READING: &str =
+    r#"{"version":1,"status":"unknown","cycle_time":null,"lower_bound":null,"seconds":0.0}"#;
+
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -66,7 +70,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let signals = Signals::catch();
+    let signals = Signals::catch(args.json.then_some(STOPPED_READING));
     args.reports.spare(&args.input)?;
     let problem = args.input.load()?;
     let solver = args.solver().cancel_with(signals.begin_work());

@@ -38,6 +38,28 @@ fn a_signal_gives_the_best_schedule_so_far() {
 }
 
 #[test]
+fn a_signal_while_reading_gives_an_unknown_result() {
+    let dir = Scratch::new();
+    let pipe = dir.path("pipe");
+    assert!(
+        Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let mut command = command_in(&dir, "solve pipe --json");
+    let child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn();
+    // Opening returns once the other end is open, and the reader then waits for ever.
+    let _writer = std::fs::File::create(pipe).unwrap();
+    let result = end_with("TERM", child.unwrap()).exits(3).json();
+    assert_eq!(result["status"], "unknown");
+}
+
+#[test]
 fn an_interrupted_or_killed_batch_resumes() {
     for (signal, code) in [("INT", 3), ("KILL", -1)] {
         let dir = Scratch::new();
