@@ -20,9 +20,13 @@ pub struct Signals {
 }
 
 impl Signals {
-    /// Takes over the signals. Until [`Signals::begin_work`], one ends the process, with
-    /// `last_words` as its output.
-    pub fn catch(last_words: Option<&'static str>) -> Signals {
+    /// Takes over the signals. Until [`Signals::begin_work`], one ends the process.
+    pub fn catch() -> Signals {
+        Signals::catch_saying(None)
+    }
+
+    /// The same, with `last_words` as the output of a process that ends so.
+    pub fn catch_saying(last_words: Option<&'static str>) -> Signals {
         let (cancel, working) = (Cancel::new(), Arc::new(AtomicBool::new(false)));
         let signals = Signals {
             cancel: cancel.clone(),

@@ -70,7 +70,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let signals = Signals::catch(args.json.then_some(STOPPED_READING));
+    let signals = Signals::catch_saying(args.json.then_some(STOPPED_READING));
     args.reports.spare(&args.input)?;
     let problem = args.input.load()?;
     let solver = args.solver().cancel_with(signals.begin_work());

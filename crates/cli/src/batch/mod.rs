@@ -94,7 +94,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let signals = Signals::catch(None);
+    let signals = Signals::catch();
     args.options.check()?;
     let shard = args.shard.map_or_else(Shard::from_slurm, Ok)?;
     let folder = Folder::create(&args.out, args.manifest()?)?;
