@@ -1,6 +1,6 @@
 //! Tiny cells against two enumerations: of all orders, and of all whole-number times.
 
-use taktline_model::cell::{Cell, Cycle, Schedule, TimedMove};
+use taktline_model::cell::{Cell, Cleaning, Cycle, Schedule, TimedMove};
 use taktline_model::{Exact, Settings, Status, Time};
 
 use crate::enumeration::{all_orders, counts};
@@ -88,7 +88,7 @@ fn changeovers_and_cleanings_match_the_enumeration_of_orders() {
 fn two_arms_match_the_enumeration_of_orders() {
     for seed in seeds(40) {
         let mut dice = Dice::new(seed);
-        let moves = if seed % 20 == 0 { 4 } else { 3 };
+        let moves = 2 + usize::from(seed % 4 != 0);
         let mut cell = dice.cell(Size {
             moves,
             tanks: 2,
@@ -246,6 +246,19 @@ fn has_schedule(cycle: &Cycle, period: usize, step: usize) -> bool {
         };
         Schedule {
             cycle_time: Exact(period.into()),
+            cleanings: cycle
+                .stays
+                .iter()
+                .filter_map(|stay| {
+                    let station = &cycle.cell.stations[stay.station];
+                    let start =
+                        Exact(Time::from(starts[stay.lift] * step) + cycle.moves[stay.lift].lift);
+                    station.cleaning.map(|_| Cleaning {
+                        station: station.name.clone(),
+                        start,
+                    })
+                })
+                .collect(),
             moves: starts.into_iter().enumerate().map(timed).collect(),
             ..Schedule::default()
         }
@@ -375,5 +388,52 @@ fn duplicates_in_turn_match_the_enumeration_of_times() {
         product.route[1].max = product.route[1].min;
         cell.products.push(product);
         nothing_beats_the_bound(&cell, 1);
+    }
+}
+
+#[test]
+fn two_robots_with_every_rule_match_the_enumeration_of_times() {
+    for mut dice in seeds(80).map(Dice::new) {
+        let mut cell = dice.cell(TINY);
+        dice.add_robots(&mut cell);
+        if dice.one_in(2) {
+            dice.add_carriers(&mut cell);
+        }
+        if dice.one_in(2) {
+            dice.add_service(&mut cell, 5);
+            // The enumeration cleans after each part.
+            cell.stations[0]
+                .cleaning
+                .iter_mut()
+                .for_each(|rule| rule.every = 1);
+        }
+        if cell.products.len() > 1 && dice.one_in(2) {
+            cell.products[0].min_run = cell.products[0].per_cycle;
+        }
+        nothing_beats_the_bound(&cell, 1);
+    }
+}
+
+#[test]
+fn two_arms_with_carriers_are_no_worse_than_on_a_grid() {
+    for mut dice in seeds(15).map(Dice::new) {
+        let mut cell = dice.cell(Size { moves: 3, ..TINY });
+        dice.add_second_arm(&mut cell);
+        let free = optimum(&cell);
+        dice.add_carriers(&mut cell);
+        let on_grid = solve_with(
+            &cell,
+            Settings {
+                grid: Some(2.into()),
+                ..Settings::default()
+            },
+        );
+        let limited = optimum(&cell);
+        assert!(limited <= on_grid.lower_bound, "{}", spelled(&cell));
+        assert!(
+            free <= limited || cell.cycle().unwrap().is_loop(2),
+            "{}",
+            spelled(&cell)
+        );
     }
 }

@@ -3,6 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use taktline_model::Time;
+use taktline_model::cell::track::Robot;
 use taktline_model::cell::{Cell, Changeover, CleaningRule, Product, Station, Step};
 
 pub struct Dice(Xoshiro256PlusPlus);
@@ -132,6 +133,23 @@ impl Dice {
             .flat_map(|product| &mut product.route)
         {
             step.carry = None;
+        }
+    }
+
+    /// Shares the moves between two robots without a track.
+    pub fn add_robots(&mut self, cell: &mut Cell) {
+        let robot = |name: &str| Robot {
+            name: name.into(),
+            ..Robot::default()
+        };
+        cell.robots = vec![robot("r"), robot("s")];
+        for step in cell
+            .products
+            .iter_mut()
+            .flat_map(|product| &mut product.route[1..])
+        {
+            step.robot = Some(cell.robots[self.index(2)].name.clone());
+            step.lower = Some(self.time(0, 1));
         }
     }
 

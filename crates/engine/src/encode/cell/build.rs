@@ -40,6 +40,8 @@ pub(super) struct Options<'a> {
     pub(super) start: Option<&'a Order>,
     /// The time that parts two moves which may not share an instant. Without it, they may.
     pub(super) apart: Option<Time>,
+    /// Further times that must be whole numbers of ticks.
+    pub(super) times: &'a [Time],
     /// Keeps the schedules that a search may skip, as another one is just as good.
     pub(super) every_schedule: bool,
 }
@@ -286,6 +288,7 @@ fn scale_of(cycle: &Cycle, options: Options) -> Result<Scale> {
         .times()
         .into_iter()
         .chain(cycle.robot_times())
+        .chain(options.times.iter().copied())
         .chain(options.grid)
         .chain(options.apart);
     Scale::of(times).map_err(|cause| {

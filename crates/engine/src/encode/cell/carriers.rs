@@ -77,7 +77,12 @@ impl Builder<'_> {
         let cycle = self.cycle;
         let places = bounded(cycle.cell.stations[station].places());
         let in_line: i64 = cycle.stays.iter().map(|stay| self.most_laps(stay)).sum();
-        let most = in_line + 4 * cycle.moves.len() as i64 + i64::from(places);
+        let longer_stays = if self.options.every_schedule {
+            MOST_CYCLES
+        } else {
+            0
+        };
+        let most = in_line + 4 * cycle.moves.len() as i64 + i64::from(places + longer_stays);
         let carriers = self
             .network
             .choice(1..=most.min(4 * i64::from(MOST_CYCLES)) as i32);

@@ -24,7 +24,7 @@ use taktline_model::{Error, Outcome, Result, Run, Settings, Status, Stop};
 
 use self::build::{Builder, Options};
 pub use self::cause::Cause;
-pub use self::rules::{Rules, rules_of};
+pub use self::rules::{Rules, rules_of, rules_of_schedule};
 use crate::search::Timing;
 
 /// A schedule with the choices that made it.

@@ -1,11 +1,11 @@
 //! The timing rules that hold once every choice is made, labelled in the cell's words.
 
 use taktline_maxplus::sparse::{Arc, Graph};
-use taktline_model::cell::{Cycle, Order};
-use taktline_model::{Error, Result, Run, Scale, Settings, Stop, Time};
+use taktline_model::cell::{Cycle, Order, Schedule, track};
+use taktline_model::{Error, Result, Run, Scale, Settings, Status, Stop, Time};
 
 use super::Cause;
-use super::build::{Builder, Options};
+use super::build::{Builder, Moment, Options};
 use crate::network::{Choice, Condition, Round};
 use crate::search::{Timing, least_period};
 
@@ -30,10 +30,9 @@ pub fn rules_of(cycle: &Cycle, order: &Order, stop: &Stop) -> Result<Rules> {
     if !cycle.cell.robots.is_empty() {
         return Err(
             Error::new("an order of moves does not fix the schedule of several robots")
-                .with_help("solve the cell: the result says what limits its cycle"),
+                .with_help("analyze a saved result of the cell instead"),
         );
     }
-    let stopped = || Error::new("stopped before the order's rules were known");
     let options = Options {
         every_schedule: true,
         ..Options::default()
@@ -52,19 +51,52 @@ pub fn rules_of(cycle: &Cycle, order: &Order, stop: &Stop) -> Result<Rules> {
     for condition in builder.conditions_of(&turns) {
         builder.network.any_of([condition]);
     }
-    let run = Run {
-        stop: stop.clone(),
-        ..Run::unwatched(Settings::default())
-    };
-    let outcome = least_period(&builder.network, builder.scale, &run, Timing::clone)?;
-    match outcome.schedules.first() {
-        _ if stop.is_due() => return Err(stopped()),
-        Some(timing) => return Ok(builder.rules(timing)),
-        None => rules
-            .faults
-            .push("no times keep the rules on cleaning, changeovers, handling and carriers".into()),
+    if let Some(best) = builder.best_rules(stop)? {
+        return Ok(best);
     }
+    let fault = "no times keep the rules on cleaning, changeovers, handling and carriers";
+    rules.faults.push(fault.into());
     Ok(rules)
+}
+
+/// The rules behind a valid schedule of any number of robots: those of choices that allow its
+/// times and its robots.
+pub fn rules_of_schedule(cycle: &Cycle, schedule: &Schedule, stop: &Stop) -> Result<Rules> {
+    if let Some(violation) = cycle.verify(schedule).first() {
+        return Err(Error::new(format!(
+            "the schedule is not valid ({violation})"
+        )));
+    }
+    let spans = cycle.spans(schedule)?;
+    let moments = spans.iter().flat_map(|span| [span.start, span.end]);
+    let mut times: Vec<Time> = moments.map(|time| time - spans[0].start).collect();
+    times.push(schedule.cycle_time.0);
+    let options = Options {
+        every_schedule: true,
+        times: &times,
+        ..Options::default()
+    };
+    let mut builder = Builder::build(cycle, options, stop)?.ok_or_else(stopped)?;
+    let period = builder.ticks(schedule.cycle_time.0);
+    builder.network.periods = period..=period;
+    for (index, span) in spans.iter().enumerate() {
+        builder.pin(builder.starts[index].into(), times[2 * index]);
+        builder.pin(builder.ends[index], times[2 * index + 1]);
+        if let Some(duty) = builder.duties.get(index) {
+            let robot = track::robot_of(cycle, index, schedule.moves[span.listed].robot.as_deref());
+            for condition in robot.into_iter().flat_map(|robot| duty.is(robot)) {
+                builder.network.any_of([condition]);
+            }
+        }
+    }
+    builder.best_rules(stop)?.ok_or_else(|| {
+        Error::new("the schedule is valid, but not one that the solver could have made")
+            .with_help("solve the cell: the result says what limits its cycle")
+    })
+}
+
+fn stopped() -> Error {
+    Error::new("stopped before the timing rules were known")
 }
 
 /// Why a start order was of no use, if it has no schedule.
@@ -98,6 +130,28 @@ impl Builder<'_> {
     /// The rules under a schedule's choices.
     pub(super) fn rules(&self, timing: &Timing) -> Rules {
         self.rules_where(&|choice| Some(timing.value(choice))).0
+    }
+
+    /// The rules of the network's best schedule, if it has one.
+    fn best_rules(&self, stop: &Stop) -> Result<Option<Rules>> {
+        let run = Run {
+            stop: stop.clone(),
+            ..Run::unwatched(Settings::default())
+        };
+        let outcome = least_period(&self.network, self.scale, &run, Timing::clone)?;
+        match outcome.status {
+            Status::Optimal | Status::Infeasible => {
+                Ok(outcome.schedules.first().map(|timing| self.rules(timing)))
+            }
+            _ => Err(stopped()),
+        }
+    }
+
+    /// Fixes a moment at a time after the start of the first move.
+    fn pin(&mut self, moment: Moment, time: Time) {
+        let fixed = Moment::from(self.starts[0]).later(self.ticks(time));
+        self.require(fixed, moment, 0, None);
+        self.require(moment, fixed, 0, None);
     }
 
     /// The rules that the robot's order settles, and whether it settles all.

@@ -18,7 +18,7 @@ fn leads(separations: &Separations, a: (usize, usize), b: (usize, usize)) -> Opt
 
 impl Duty {
     /// The conditions that give the move to one of its candidates.
-    pub(super) fn is(&self, robot: usize) -> Vec<Condition> {
+    pub(in crate::encode::cell) fn is(&self, robot: usize) -> Vec<Condition> {
         let open = [self.candidates.first(), self.candidates.last()].map(|end| end != Some(&robot));
         let conditions = self.robot.is(robot as i32).into_iter().zip(open);
         conditions
