@@ -1,7 +1,7 @@
 //! The timing rules that hold once every choice is made, labelled in the cell's words.
 
 use taktline_maxplus::sparse::{Arc, Graph};
-use taktline_model::cell::{Cycle, Order, Schedule, track};
+use taktline_model::cell::{Cycle, Order, Schedule};
 use taktline_model::{Error, Result, Run, Scale, Settings, Status, Stop, Time};
 
 use super::Cause;
@@ -83,7 +83,12 @@ pub fn rules_of_schedule(cycle: &Cycle, schedule: &Schedule, stop: &Stop) -> Res
         builder.pin(builder.starts[index].into(), times[2 * index]);
         builder.pin(builder.ends[index], times[2 * index + 1]);
         if let Some(duty) = builder.duties.get(index) {
-            let robot = track::robot_of(cycle, index, schedule.moves[span.listed].robot.as_deref());
+            let name = schedule.moves[span.listed].robot.as_ref();
+            let robot = cycle
+                .cell
+                .robots
+                .iter()
+                .position(|robot| Some(&robot.name) == name);
             for condition in robot.into_iter().flat_map(|robot| duty.is(robot)) {
                 builder.network.any_of([condition]);
             }
