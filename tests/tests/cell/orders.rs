@@ -181,8 +181,9 @@ fn the_rules_behind_a_saved_optimum_give_that_optimum() {
         "cluster-tool",
     ] {
         let cell = example(name);
-        let best = solve_with(&cell, Settings::default()).schedules.remove(0);
-        let rules = rules_of_schedule(&cell.cycle().unwrap(), &best, &Stop::default()).unwrap();
+        let (cycle, run) = (cell.cycle().unwrap(), Run::unwatched(Settings::default()));
+        let best = search(&cycle, &run).unwrap().schedules.remove(0);
+        let rules = rules_of_schedule(&cycle, &best, &Stop::default()).unwrap();
         let least = Graph::new(rules.events.len(), &rules.arcs)
             .least_period(Time::ZERO)
             .unwrap();

@@ -429,7 +429,13 @@ fn two_arms_with_carriers_are_no_worse_than_on_a_grid() {
             },
         );
         let limited = optimum(&cell);
-        assert!(limited <= on_grid.lower_bound, "{}", spelled(&cell));
+        assert!(
+            on_grid
+                .lower_bound
+                .is_none_or(|on_grid| limited.is_some_and(|real| real <= on_grid)),
+            "{}",
+            spelled(&cell)
+        );
         assert!(
             free <= limited || cell.cycle().unwrap().is_loop(2),
             "{}",

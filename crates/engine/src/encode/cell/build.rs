@@ -1,12 +1,12 @@
 //! The events of a cell, its windows, and the range of its period.
 
-use taktline_model::cell::{Cycle, Order, Stay};
+use taktline_model::cell::{Cycle, Order};
 use taktline_model::{Error, Result, Scale, Stop, Time};
 
 use super::Cause;
 use super::track::Duty;
 use super::turns::Turns;
-use crate::network::{Choice, Condition, Event, MOST_CYCLES, Network, Round};
+use crate::network::{Choice, Condition, Event, Network, Round};
 
 /// A fixed number of ticks after an event.
 ///
@@ -63,6 +63,8 @@ pub(super) struct Builder<'a> {
     pub(super) robot: Option<Round>,
     /// The robot of each move, if the cell lists robots.
     pub(super) duties: Vec<Duty>,
+    /// For a move at which its route is cut, the periods by which its event and the later ones come early.
+    pub(super) cuts: Vec<Option<Choice>>,
     /// The order in which the parts enter.
     pub(super) entry: Turns,
     /// For each station that is cleaned, its stays' order and whether a cleaning follows each.
@@ -92,6 +94,7 @@ impl<'a> Builder<'a> {
             starts: Vec::new(),
             ends: Vec::new(),
             robot: None,
+            cuts: vec![None; cycle.moves.len()],
             duties: Vec::new(),
             entry: Turns::default(),
             cleanings: Vec::new(),
@@ -109,6 +112,7 @@ impl<'a> Builder<'a> {
             Self::add_entry,
             Self::add_stations,
             Self::add_carriers,
+            Self::guide_search,
         ];
         for step in steps {
             step(&mut builder);
@@ -194,68 +198,6 @@ impl<'a> Builder<'a> {
             }
             self.ends.push(end);
         }
-    }
-
-    fn add_windows(&mut self) {
-        self.least_period = self.least_period.max(self.busiest_station());
-        self.has_ties |= self.least_period == 0;
-        self.least_period = self.least_period.max(self.options.apart.map_or(0, |_| 1));
-        for (index, stay) in self.cycle.stays.iter().enumerate() {
-            let (drop, lift) = (self.ends[stay.drop], Moment::from(self.starts[stay.lift]));
-            let (min, max) = (self.ticks(stay.min), stay.max.map(|max| self.ticks(max)));
-            self.require(drop.later(min), lift, 0, Some(Cause::Min(index)));
-            if let Some(max) = max {
-                self.require(lift, drop.later(max), 0, Some(Cause::Max(index)));
-            }
-            // A stay that is a whole period above its minimum can lose that period.
-            let roomy = self.cycle.cell.stations[stay.station].places() > 1;
-            if roomy
-                && !self.options.every_schedule
-                && max.is_none_or(|max| max - min > self.least_period)
-            {
-                self.require(lift, drop.later(min), -1, None);
-            }
-        }
-    }
-
-    /// The period that the stations need for their shortest stays.
-    fn busiest_station(&self) -> i64 {
-        let stations = &self.cycle.cell.stations;
-        let mut work = vec![0; stations.len()];
-        for stay in &self.cycle.stays {
-            work[stay.station] += self.ticks(stay.min);
-        }
-        let periods = work
-            .iter()
-            .zip(stations)
-            .map(|(work, station)| work / i64::from(station.places()));
-        periods.max().unwrap_or(0)
-    }
-
-    /// The most parts that one stay can have in its station at once.
-    pub(super) fn most_laps(&self, stay: &Stay) -> i64 {
-        let places = i64::from(self.cycle.cell.stations[stay.station].places());
-        let needed = self.ticks(stay.min).checked_div(self.least_period);
-        needed.map_or(places, |needed| places.min(needed + 3))
-    }
-
-    fn check_laps(&self) -> Result<()> {
-        let mut laps = 4 * self.cycle.moves.len() as i64;
-        for stay in &self.cycle.stays {
-            laps += self.most_laps(stay);
-            if laps > i64::from(MOST_CYCLES / 2) {
-                let limit = MOST_CYCLES / 2;
-                return Err(Error::new(format!(
-                    "the cell could hold more than {limit} parts at once"
-                ))
-                .at(format!("stations[{}].capacity", stay.station))
-                .with_help(format!(
-                    "lower the capacity of {:?}",
-                    self.cycle.station_name(stay.station)
-                )));
-            }
-        }
-        Ok(())
     }
 
     /// No order's least period is above this. That period is the weight of a simple circuit over a

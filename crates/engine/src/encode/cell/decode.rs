@@ -17,6 +17,11 @@ impl Builder<'_> {
             conventions: self.cycle.conventions(),
             ..Schedule::default()
         };
+        for part in &self.cycle.parts {
+            for (index, skipped) in self.skipped_so_far(part, |choice| timing.value(choice)) {
+                schedule.moves[index].start.0 += timing.period() * skipped.into();
+            }
+        }
         if self.robot.is_none() && timing.period() > Time::ZERO {
             self.decode_fleet(timing, &mut schedule);
             self.list_by_entry(timing, &mut schedule);

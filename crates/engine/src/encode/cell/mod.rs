@@ -1,7 +1,7 @@
 //! A robotic cell as a network.
 //!
-//! Each move has an event at its start, and the events of a part follow it through the cell, so a
-//! window is a pair of fixed arcs. The robot is a round over the moves: per pair of moves, the search
+//! Each move has an event at its start, and the events of a part follow it through the cell, so most
+//! windows are pairs of fixed arcs. The robot is a round over the moves: per pair of moves, the search
 //! chooses the whole cycles between them. What a station holds is a sum of those counts.
 
 mod build;
@@ -12,12 +12,14 @@ mod distinct;
 mod entry;
 mod robot;
 mod rules;
+mod starts;
 mod stations;
 mod target;
 mod ties;
 mod timeline;
 mod track;
 mod turns;
+mod windows;
 
 use taktline_model::cell::{Cell, Cycle, Order, Schedule};
 use taktline_model::{Error, Outcome, Result, Run, Settings, Status, Stop};

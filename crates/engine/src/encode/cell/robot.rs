@@ -1,10 +1,9 @@
-//! One robot as a round over its operations, and the orders to try first.
+//! One robot as a round over its operations.
 
-use taktline_model::cell::{Operation, Order};
+use taktline_model::cell::Operation;
 
 use super::build::Builder;
-use super::entry::{some_order, takes_turns};
-use crate::network::{Choice, Condition, Job};
+use crate::network::{Choice, Job};
 
 impl Builder<'_> {
     pub(super) fn add_robots(&mut self) {
@@ -38,9 +37,6 @@ impl Builder<'_> {
         );
         if cycle.cell.has_two_arms() {
             self.limit_arms();
-        }
-        if !self.options.every_schedule {
-            self.guide_search(count);
         }
     }
 
@@ -154,14 +150,16 @@ impl Builder<'_> {
             let (start, end) = (self.starts[pick / 2], self.ends[pick / 2].event);
             self.require(end.into(), start.into(), -2, None);
         }
-        self.limit_load(&held, 2, |_, _| false);
+        self.limit_load(&held, &[], 2, |_, _| false);
     }
 
-    /// Lets at most `most` things be held at once, each from one operation until another.
+    /// Lets at most `most` things be held at once, each from one operation until another, and for
+    /// the `skipped` periods more.
     /// `lingers(i, j)` says that `i` still counts when `j` begins with the operation that ends `i`.
     pub(super) fn limit_load(
         &mut self,
         held: &[(usize, usize)],
+        skipped: &[Choice],
         most: i32,
         lingers: impl Fn(usize, usize) -> bool,
     ) {
@@ -172,80 +170,11 @@ impl Builder<'_> {
             let terms = held.iter().flat_map(|&(begin, end)| {
                 [(1, self.between(begin, now)), (-1, self.between(end, now))]
             });
-            let terms: Vec<_> = terms.collect();
+            let terms: Vec<_> = terms.chain(skipped.iter().map(|&laps| (1, laps))).collect();
             let lingering = (0..held.len())
                 .filter(|&other| lingers(other, newest))
                 .count();
             self.network.sum_at_most(terms, most - lingering as i32);
         }
-    }
-
-    fn guide_search(&mut self, count: usize) {
-        let pairs = (0..count).flat_map(|other| (0..other).map(move |one| (one, other)));
-        let pairs: Vec<Choice> = pairs.map(|(one, other)| self.between(one, other)).collect();
-        self.network.tell_apart_by(pairs);
-        if let Some(order) = self.options.start {
-            let conditions = self.conditions_of(&self.renumbered(order));
-            self.network.suggest(conditions);
-        }
-        if let Some(turns) = self.one_part_at_a_time() {
-            self.network.suggest(self.conditions_of(&turns));
-        }
-    }
-
-    /// The operations' turns when each part goes all the way before the next enters.
-    fn one_part_at_a_time(&self) -> Option<Vec<i64>> {
-        let cycle = self.cycle;
-        let parts = match cycle.cell.entry_rules() {
-            Some(_) => some_order(cycle, self.stop)?,
-            None => (0..cycle.parts.len()).collect(),
-        };
-        let jobs = |index: usize| cycle.jobs(&cycle.parts[index]);
-        let mut turns = vec![0; cycle.operations().len()];
-        for (turn, job) in parts.into_iter().flat_map(jobs).enumerate() {
-            turns[job] = turn as i64;
-        }
-        Some(turns)
-    }
-
-    /// The conditions that fix an order, given each operation's turn.
-    pub(super) fn conditions_of(&self, turns: &[i64]) -> Vec<Condition> {
-        let count = turns.len() as i64;
-        let mut served: Vec<usize> = (0..turns.len()).collect();
-        served.sort_by_key(|&job| (turns[job] - turns[0]).rem_euclid(count));
-        let pairs = served
-            .windows(2)
-            .flat_map(|pair| [(0, pair[1]), (pair[0], pair[1])]);
-        let fixed = |(one, other): (usize, usize)| {
-            self.between(one, other)
-                .is((turns[other] - turns[one]).div_euclid(count) as i32)
-        };
-        pairs.flat_map(fixed).collect()
-    }
-
-    /// An order's turns, with the parts numbered and shifted as the network has them.
-    fn renumbered(&self, order: &Order) -> Vec<i64> {
-        let (cycle, given) = (self.cycle, order.turns(self.cycle));
-        let count = given.len() as i64;
-        let mut turns = Vec::with_capacity(given.len());
-        for parts in cycle
-            .parts
-            .chunk_by(|one, other| one.product == other.product)
-        {
-            let mut origin = given[0];
-            if takes_turns(cycle, parts[0].product) {
-                origin += (given[cycle.jobs(&parts[0]).start] - origin).rem_euclid(count);
-            }
-            let mut routes: Vec<Vec<i64>> = (parts.iter())
-                .map(|part| {
-                    let own = &given[cycle.jobs(part)];
-                    let shift = (own[0] - origin).div_euclid(count) * count;
-                    own.iter().map(|turn| turn - shift).collect()
-                })
-                .collect();
-            routes.sort();
-            turns.extend(routes.into_iter().flatten());
-        }
-        turns
     }
 }

@@ -14,7 +14,7 @@ use crate::search::{Timing, least_period};
 pub struct Rules {
     /// The tick of the arcs' weights.
     pub scale: Scale,
-    /// The events' names. The first ones are the starts of the moves, each following its part.
+    /// The events' names. The first ones are the starts of the moves.
     pub events: Vec<String>,
     /// The arcs. The weight of one that counts from the end of a move includes the carry time.
     pub arcs: Vec<Arc>,

@@ -88,13 +88,20 @@ impl Builder<'_> {
             return self.limit_overlap(&held, places, Cause::Capacity(station));
         }
         let jobs = self.jobs_of(stays);
-        for &(drop, lift) in &jobs {
+        let skipped: Vec<_> = stays.iter().map(|stay| self.skipped(stay)).collect();
+        for (&(drop, lift), &skipped) in jobs.iter().zip(&skipped) {
             let laps = self.between(drop, lift);
-            self.network.any_of([laps.at_least(0)]);
-            self.network.any_of([laps.at_most(places - 1)]);
+            if skipped == 0.into() {
+                self.network.any_of([laps.at_least(0)]);
+                self.network.any_of([laps.at_most(places - 1)]);
+            } else {
+                self.network.sum_at_most([(-1, laps), (-1, skipped)], 0);
+                self.network
+                    .sum_at_most([(1, laps), (1, skipped)], places - 1);
+            }
         }
         if stays.len() > 1 {
-            self.limit_load(&jobs, places, |one, next| {
+            self.limit_load(&jobs, &skipped, places, |one, next| {
                 meets_itself(cycle, stays[one], stays[next])
             });
         }

@@ -1,7 +1,7 @@
 //! A robot does one thing at a time, and needs time to get from each to the next.
 
 use super::load::{Ends, peak};
-use crate::cell::{Cycle, Span, phase};
+use crate::cell::{Cycle, Span, Stay, phase};
 use crate::{Time, Violation};
 
 /// Something that keeps a robot busy.
@@ -29,9 +29,23 @@ pub fn one_arm(
     };
     let mut tasks: Vec<Task> = moves.iter().map(task).collect();
     tasks.sort_by_key(|task| (task.phase, cycle.precedence(task.index)));
-    in_turn(cycle, period, &tasks, |one, next| {
+    let mut found = in_turn(cycle, period, &tasks, |one, next| {
         travel(cycle.moves[one.index].to, cycle.moves[next.index].from)
-    })
+    });
+    let too_soon = |stay: &&Stay| {
+        spans[stay.drop].start == spans[stay.lift].start
+            && cycle.precedence(stay.lift) < cycle.precedence(stay.drop)
+            && moves.contains(&stay.drop)
+            && moves.contains(&stay.lift)
+    };
+    found.extend(cycle.stays.iter().filter(too_soon).map(|stay| {
+        let (lift, drop) = (cycle.move_name(stay.lift), cycle.move_name(stay.drop));
+        Violation::new(
+            "robot",
+            format!("{lift} starts with {drop} and goes first, before its part is there"),
+        )
+    }));
+    found
 }
 
 /// Checks the picks and places of a robot with two arms, and that it never holds three parts.
