@@ -27,3 +27,7 @@ pub fn seeded(cases: u32) -> Config {
         ..Config::default()
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct Embedding;

@@ -35,6 +35,12 @@ impl Turns {
         self.gaps[a * self.jobs.len() + b]
     }
 
+    /// The least time from the start of `a` to that of `b`, if `b` directly follows it.
+    #[inline]
+    pub(crate) fn least_turn(&self, a: usize, b: usize) -> i64 {
+        self.jobs[a].least_length + self.gap(a, b)
+    }
+
     #[inline]
     pub(crate) fn cycles(&self, a: usize, b: usize) -> Choice {
         self.cycles[a * self.jobs.len() + b]

@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use taktline_model::{Settings, Stop, Time};
 
+use super::branching::Branching;
+use super::explorer::Method;
 use super::oracle::Oracle;
 use crate::network::{Choice, Network};
 use crate::rules::Rules;
@@ -32,6 +34,10 @@ pub(super) struct Board<'a> {
     pub(super) listener: &'a dyn Listener,
     /// The choices that tell orders apart.
     pub(super) order: Vec<Choice>,
+    /// How to search for the proof, and near a good schedule.
+    pub(super) method: Method,
+    pub(super) local_method: Method,
+    pub(super) branching: Branching,
     /// The best distinct orders so far, best first.
     best: Mutex<Vec<Arc<Found>>>,
     /// Counts the changes of `best`, so that a thread notices them without the lock.
@@ -60,6 +66,34 @@ impl<'a> Board<'a> {
         if order.is_empty() {
             order = (1..rules.decided).map(Choice::of_variable).collect();
         }
+        let has_extensions = !network.extensions.is_empty();
+        // Learning pays where choices switch arcs on and off; in a plain round, a dive is faster.
+        let conditional = rules.arcs[..rules.own_arcs]
+            .iter()
+            .filter(|arc| arc.when.side > 1)
+            .count();
+        let learns = has_extensions || 8 * conditional > rules.arcs.len();
+        let learns = match super::knob::knob!(LEARN, -1) {
+            0.0 => false,
+            1.0 => true,
+            _ => learns,
+        };
+        let method = if learns || settings.top > 1 {
+            Method::Learn
+        } else {
+            Method::Dive
+        };
+        let local_method = if has_extensions || learns && super::knob::knob!(LLEARN, 0) > 0.0 {
+            Method::Learn
+        } else {
+            Method::Dive
+        };
+        let mut always_matter = vec![has_extensions; rules.decided];
+        order
+            .iter()
+            .filter(|_| settings.top > 1)
+            .for_each(|choice| always_matter[choice.variable()] = true);
+        let branching = Branching::new(&rules, learns, |variable| always_matter[variable]);
         let (best, news, finished) = Default::default();
         Board {
             network,
@@ -68,6 +102,9 @@ impl<'a> Board<'a> {
             stop,
             listener,
             order,
+            method,
+            local_method,
+            branching,
             best,
             news,
             finished,

@@ -1,88 +1,101 @@
 //! Depth-first search without learning, straight on the propagator.
 
 use super::board::Board;
-use super::branching::Branching;
+use super::explorer::{Kit, Progress, Search};
 use super::knob::knob;
-use super::oracle::Oracle;
-use super::{Explorer, Progress, values_of};
 use crate::network::Condition;
 use crate::windows::{Halt, Lane, Windows};
 
 /// A search that can pause, and hand over part of its tree.
-pub(super) struct Dive<L> {
-    pub(super) windows: Windows<L>,
-    pub(super) branching: Branching,
-    oracle: Oracle,
-    /// The decision that opened each level.
-    decisions: Vec<Condition>,
+pub(super) struct Dive<L: Lane> {
+    windows: Windows<L>,
+    /// The conditions on the way to the current node.
+    path: Vec<Step>,
     /// What propagation last said about the current node.
     flow: Result<(), Halt>,
-    pub(super) nodes: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    condition: Condition,
+    /// The level to go back to for the opposite condition, while that is still to be searched.
+    fork: Option<usize>,
 }
 
 impl<L: Lane> Dive<L> {
-    /// A search below the current node of `windows`, which is at its fixpoint.
-    pub(super) fn new(windows: Windows<L>, branching: Branching) -> Self {
+    /// A search below the root of `windows`, which is at its fixpoint.
+    pub(super) fn new(windows: Windows<L>) -> Self {
         Dive {
             windows,
-            branching,
-            oracle: Oracle::default(),
-            decisions: Vec::new(),
+            path: Vec::new(),
             flow: Ok(()),
-            nodes: 0,
         }
     }
 
-    /// Takes the other branch of the last decision.
-    fn backtrack(&mut self, board: &Board, decision: Condition) -> Result<(), Halt> {
-        if let Some(culprits) = self.windows.culprits() {
-            self.branching.blame_events(culprits);
-        }
-        self.branching.blame(decision);
-        self.branching.age(knob!(DECAY, 0.999));
-        self.windows.pop_to(self.windows.level() - 1);
-        if let Some(cutoff) = board.cutoff() {
-            self.windows.cap(cutoff)?;
-        }
-        self.windows.assume(!decision)?;
+    fn descend(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
+        let Some(condition) = board.branching.decide(&self.windows, kit) else {
+            kit.submit(board, self.windows.lows());
+            return Err(Halt::Conflict);
+        };
+        self.path.push(Step {
+            condition,
+            fork: Some(self.windows.level()),
+        });
+        self.windows.push();
+        self.windows.assume(condition)?;
         self.windows.propagate()
+    }
+
+    /// Takes the other branch of the last fork, if there is one.
+    fn backtrack(&mut self, board: &Board, kit: &mut Kit) -> Option<Result<(), Halt>> {
+        kit.activity.blame_events(self.windows.culprits());
+        kit.activity.age(knob!(DECAY, 0.999));
+        let (condition, level) = loop {
+            let step = self.path.pop()?;
+            if let Some(level) = step.fork {
+                break (!step.condition, level);
+            }
+        };
+        kit.activity.blame(condition);
+        self.path.push(Step {
+            condition,
+            fork: None,
+        });
+        self.windows.pop_to(level);
+        let capped = kit
+            .cutoff(board)
+            .map_or(Ok(()), |cutoff| self.windows.cap(cutoff));
+        Some(
+            capped
+                .and_then(|()| self.windows.assume(condition))
+                .and_then(|()| self.windows.propagate()),
+        )
     }
 }
 
-impl<L: Lane> Explorer for Dive<L> {
-    fn explore(&mut self, board: &Board, work: u64) -> Progress {
-        let end = self.windows.work() + work;
-        while self.windows.work() < end {
-            self.nodes += 1;
+impl<L: Lane> Search for Dive<L> {
+    fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress {
+        while kit.work < end {
+            super::knob::count(1);
             self.flow = match self.flow {
-                Ok(()) => match self.branching.decide(&self.windows) {
-                    Some(decision) => {
-                        self.decisions.push(decision);
-                        self.windows.push();
-                        self.windows
-                            .assume(decision)
-                            .and_then(|()| self.windows.propagate())
-                    }
-                    None => {
-                        board.submit(&mut self.oracle, &values_of(self.windows.lows()));
-                        Err(Halt::Conflict)
-                    }
-                },
-                Err(Halt::Conflict) => match self.decisions.pop() {
-                    Some(decision) => self.backtrack(board, decision),
+                Ok(()) => self.descend(board, kit),
+                Err(Halt::Conflict) => match self.backtrack(board, kit) {
+                    Some(flow) => flow,
                     None => return Progress::Exhausted,
                 },
                 Err(Halt::Overflow) => return Progress::Overflow,
                 Err(Halt::Stopped) => break,
             };
+            kit.work += self.windows.take_work();
         }
         Progress::Paused
     }
 
-    fn work(&self) -> u64 {
-        self.windows.work()
-    }
-    fn nodes(&self) -> u64 {
-        self.nodes
+    /// Gives up the fork nearest the root, which tends to hold the most.
+    fn split(&mut self, _: &Board, _: &Kit) -> Option<Vec<Condition>> {
+        let depth = self.path.iter().position(|step| step.fork.is_some())?;
+        self.path[depth].fork = None;
+        let way_there = self.path[..depth].iter().map(|step| step.condition);
+        Some(way_there.chain([!self.path[depth].condition]).collect())
     }
 }

@@ -8,3 +8,11 @@ macro_rules! knob {
     }};
 }
 pub(crate) use knob;
+pub static COUNTS: [std::sync::atomic::AtomicU64; 8] =
+    [const { std::sync::atomic::AtomicU64::new(0) }; 8];
+pub fn count(i: usize) {
+    COUNTS[i].store(
+        COUNTS[i].load(std::sync::atomic::Ordering::Relaxed) + 1,
+        std::sync::atomic::Ordering::Relaxed,
+    );
+}

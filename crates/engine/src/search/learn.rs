@@ -1,6 +1,7 @@
 //! Search with clause learning, on Pumpkin.
 
 use std::cell::{Cell, RefCell};
+use std::fmt;
 use std::rc::Rc;
 
 use pumpkin_conflict_resolvers::resolvers::{AnalysisMode, ResolutionResolver};
@@ -13,28 +14,38 @@ use pumpkin_core::variables::{DomainId, TransformableVariable};
 use pumpkin_core::{Solver, predicate};
 
 use super::board::Board;
-use super::branching::Branching;
+use super::explorer::{Kit, Progress, Search};
 use super::knob::knob;
-use super::oracle::{Oracle, no_better_if};
-use super::{Explorer, Progress, values_of};
+use super::oracle::no_better_if;
 use crate::network::{Choice, Condition};
 use crate::windows::pumpkin::{self, Shared};
 use crate::windows::{Halt, Lane, Windows};
 
+/// Pumpkin never frees a learned clause, so a solver is dropped once it has learned this many
+/// conditions: about 100 MB with their upkeep.
+const MOST_LEARNED: u64 = 5_000_000;
+
+/// Pumpkin's own work for a conflict and for a variable, in the propagator's unit.
+const WORK_PER_CONFLICT: u64 = 1500;
+const WORK_PER_VARIABLE: u64 = 60;
+
 /// A Pumpkin solver for one interval of periods. What it learns holds only there.
-pub(super) struct Learner<L> {
+pub(super) struct Learner<L: Lane> {
     solver: Solver,
     resolver: ResolutionResolver,
-    decider: Decider<L>,
-    oracle: Oracle,
+    shared: Rc<RefCell<Shared<L>>>,
     /// Raised to wake the propagator after the cutoff has moved.
     bell: DomainId,
     rings: i32,
+    /// The conditions in all learned clauses, and some more for each clause.
+    learned: u64,
+    /// Each variable's last value.
+    phases: Vec<i32>,
 }
 
 impl<L: Lane> Learner<L> {
     /// A search below the root of `windows`, which is at its fixpoint.
-    pub(super) fn new(board: &Board, windows: Windows<L>, branching: Branching) -> Self {
+    pub(super) fn new(board: &Board, windows: Windows<L>) -> Self {
         let mut solver = Solver::with_options(SolverOptions {
             memory_preallocated: 0,
             restart_options: RestartOptions {
@@ -61,13 +72,6 @@ impl<L: Lane> Learner<L> {
             .extensions
             .iter()
             .for_each(|post| post(&mut solver, &variable));
-        let decider = Decider {
-            shared,
-            branching,
-            just_decided: Rc::default(),
-            values: Vec::new(),
-            conflicts: 0,
-        };
         let resolver = ResolutionResolver::new(
             AnalysisMode::OneUIP,
             knob!(REC, 0) > 0.0,
@@ -76,21 +80,20 @@ impl<L: Lane> Learner<L> {
         Learner {
             solver,
             resolver,
-            decider,
-            oracle: Oracle::default(),
+            shared,
             bell,
             rings: 0,
+            learned: 0,
+            phases: Vec::new(),
         }
     }
 
     /// Requires at least one of the conditions from now on.
-    pub(super) fn require(&mut self, any_of: impl IntoIterator<Item = Condition>) {
-        let shared = self.decider.shared.borrow();
-        let clause: Vec<Predicate> = any_of
+    fn require(&mut self, any_of: impl IntoIterator<Item = Condition>) {
+        let clause = any_of
             .into_iter()
-            .map(|condition| shared.predicate(condition))
+            .map(|condition| self.shared.borrow().predicate(condition))
             .collect();
-        drop(shared);
         self.add_clause(clause);
     }
 
@@ -101,10 +104,9 @@ impl<L: Lane> Learner<L> {
         }
     }
 
-    /// Submits the solution just found, and rules out those that can be no better.
-    fn take_solution(&mut self, board: &Board) {
-        let values = std::mem::take(&mut self.decider.values);
-        board.submit(&mut self.oracle, &values);
+    /// Submits a solution, and rules out those that can be no better.
+    fn take_solution(&mut self, board: &Board, kit: &mut Kit, lows: &[i32]) {
+        let values = kit.submit(board, lows);
         let mut no_better = no_better_if(&board.rules, &values);
         if board.settings.top > 1 {
             no_better.extend(
@@ -117,9 +119,9 @@ impl<L: Lane> Learner<L> {
         self.require(no_better.into_iter().map(|condition| !condition));
     }
 
-    fn follow_cutoff(&mut self, board: &Board) -> Result<(), Halt> {
-        if let Some(cutoff) = board.cutoff() {
-            self.decider.shared.borrow_mut().windows.cap(cutoff)?;
+    fn follow_cutoff(&mut self, board: &Board, kit: &Kit) -> Result<(), Halt> {
+        if let Some(cutoff) = kit.cutoff(board) {
+            self.shared.borrow_mut().windows.cap(cutoff)?;
             self.rings += 1;
             self.add_clause(vec![predicate![self.bell >= self.rings]]);
         }
@@ -127,109 +129,146 @@ impl<L: Lane> Learner<L> {
     }
 }
 
-impl<L: Lane> Explorer for Learner<L> {
-    fn explore(&mut self, board: &Board, work: u64) -> Progress {
-        let (shared, just_decided) = (
-            Rc::clone(&self.decider.shared),
-            Rc::clone(&self.decider.just_decided),
-        );
-        let mut pause = Pause {
-            board,
-            shared,
-            just_decided,
-            end: self.work() + work,
-            news: 0,
-        };
+impl<L: Lane> Search for Learner<L> {
+    fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress {
+        if self.phases.is_empty() {
+            self.phases = vec![i32::MIN; board.rules.decided];
+            kit.work += WORK_PER_VARIABLE * self.phases.len() as u64;
+        }
         loop {
-            pause.news = board.news();
-            if self.follow_cutoff(board).is_err() {
+            let news = board.news();
+            if self.follow_cutoff(board, kit).is_err() {
                 return Progress::Exhausted;
             }
-            let solved =
-                match self
-                    .solver
-                    .satisfy(&mut self.decider, &mut pause, &mut self.resolver)
-                {
-                    SatisfactionResult::Satisfiable(_) => Some(true),
-                    SatisfactionResult::Unsatisfiable(..) => Some(false),
-                    SatisfactionResult::Unknown(..) => None,
-                };
-            let halt = pause.shared.borrow().halt;
-            match (halt, solved) {
+            let (shared, pause) = (&*self.shared, Cell::new(false));
+            let (learned, phases) = (&mut self.learned, &mut self.phases);
+            let mut decider = Decider {
+                board,
+                kit,
+                shared,
+                learned,
+                phases,
+                pause: &pause,
+                end,
+                news,
+                solution: None,
+            };
+            let mut termination = Pause {
+                shared,
+                pause: &pause,
+            };
+            let exhausted = matches!(
+                self.solver
+                    .satisfy(&mut decider, &mut termination, &mut self.resolver),
+                SatisfactionResult::Unsatisfiable(..)
+            );
+            let (halt, solution) = (shared.borrow().halt, decider.solution);
+            match (halt, solution) {
                 (Some(Halt::Overflow), _) => return Progress::Overflow,
-                (Some(_), _) | (_, None) => return Progress::Paused,
-                (_, Some(false)) => return Progress::Exhausted,
-                (_, Some(true)) => self.take_solution(board),
+                (None, None) if exhausted => return Progress::Exhausted,
+                (None, Some(lows)) => self.take_solution(board, kit, &lows),
+                _ => return Progress::Paused,
             }
         }
     }
 
-    fn work(&self) -> u64 {
-        self.decider.shared.borrow().windows.work()
+    /// Splits on the choice that the search would make first.
+    fn split(&mut self, board: &Board, kit: &Kit) -> Option<Vec<Condition>> {
+        let kept = board.branching.decide(&self.shared.borrow().windows, kit)?;
+        self.require([kept]);
+        Some(vec![!kept])
     }
-    fn nodes(&self) -> u64 {
-        self.decider.conflicts
+
+    fn is_bloated(&self) -> bool {
+        self.learned > MOST_LEARNED
     }
 }
 
-/// Ends a call of the solver when its work is done, the cutoff has moved, or the run is over.
-struct Pause<'a, L> {
-    board: &'a Board<'a>,
-    shared: Rc<RefCell<Shared<L>>>,
-    just_decided: Rc<Cell<bool>>,
-    end: u64,
-    news: u64,
+/// Ends a call of the solver. Pumpkin cannot resume after a stop at the root, so a pause is only
+/// asked for together with a decision.
+struct Pause<'a, L: Lane> {
+    shared: &'a RefCell<Shared<L>>,
+    pause: &'a Cell<bool>,
 }
 
 impl<L: Lane> TerminationCondition for Pause<'_, L> {
     fn should_stop(&mut self) -> bool {
-        let shared = self.shared.borrow();
-        // Pumpkin cannot resume after a stop at the root, so a pause waits for a decision.
-        let is_due = || {
-            shared.windows.work() >= self.end
-                || self.board.news() != self.news
-                || self.board.is_over()
-        };
-        shared.halt.is_some() || self.just_decided.take() && is_due()
+        self.pause.get() || self.shared.borrow().halt.is_some()
     }
 }
 
-#[derive(Debug)]
-struct Decider<L> {
-    shared: Rc<RefCell<Shared<L>>>,
-    branching: Branching,
-    just_decided: Rc<Cell<bool>>,
-    /// The last solution.
-    values: Vec<i32>,
-    conflicts: u64,
+/// Makes Pumpkin's decisions during one call of the solver.
+struct Decider<'a, L: Lane> {
+    board: &'a Board<'a>,
+    kit: &'a mut Kit,
+    shared: &'a RefCell<Shared<L>>,
+    learned: &'a mut u64,
+    phases: &'a mut [i32],
+    pause: &'a Cell<bool>,
+    /// The call ends at this much work, or when the board has other news than this.
+    end: u64,
+    news: u64,
+    solution: Option<Vec<i32>>,
 }
 
-impl<L: Lane> Brancher for Decider<L> {
+impl<L: Lane> fmt::Debug for Decider<'_, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Decider")
+    }
+}
+
+impl<L: Lane> Brancher for Decider<'_, L> {
     fn next_decision(&mut self, _: &mut SelectionContext) -> Option<Predicate> {
-        let shared = self.shared.borrow();
-        let decision = shared
-            .halt
-            .is_none()
-            .then(|| self.branching.decide(&shared.windows))
-            .flatten();
-        if decision.is_none() {
-            self.values = values_of(shared.windows.lows());
+        let mut shared = self.shared.borrow_mut();
+        self.kit.work += shared.windows.take_work();
+        if shared.halt.is_some() {
+            return None;
         }
-        self.just_decided.set(decision.is_some());
-        decision.map(|condition| shared.predicate(condition))
+        let Some(mut decision) = self.board.branching.decide(&shared.windows, self.kit) else {
+            self.solution = Some(shared.windows.lows().to_vec());
+            return None;
+        };
+        let (variable, lows) = (decision.subject().variable(), shared.windows.lows());
+        if knob!(PH, 0) > 0.0 && self.phases[variable] > i32::MIN {
+            decision = super::branching::towards(lows, variable, self.phases[variable]);
+        }
+        self.pause.set(
+            self.kit.work >= self.end || self.board.news() != self.news || self.board.is_over(),
+        );
+        Some(shared.predicate(decision))
     }
 
     fn on_conflict(&mut self) {
-        self.conflicts += 1;
+        super::knob::count(1);
         let mut shared = self.shared.borrow_mut();
         shared
             .involved
             .drain(..)
-            .for_each(|condition| self.branching.blame(condition));
-        if let Some(culprits) = shared.windows.culprits() {
-            self.branching.blame_events(culprits);
+            .for_each(|condition| self.kit.activity.blame(condition));
+        self.kit.activity.blame_events(shared.windows.culprits());
+        self.kit.activity.age(knob!(LDECAY, 0.97));
+        self.kit.work += WORK_PER_CONFLICT;
+        *self.learned += 16;
+    }
+
+    fn on_appearance_in_conflict_predicate(&mut self, predicate: Predicate) {
+        *self.learned += 1;
+        if let Some(variable) = self.shared.borrow().variable(predicate.get_domain()) {
+            self.kit
+                .activity
+                .blame(Choice::of_variable(variable).at_least(0));
         }
-        self.branching.age(knob!(LDECAY, 0.97));
+    }
+
+    fn on_unassign_integer(&mut self, domain: DomainId, value: i32) {
+        if let Some(phase) = self
+            .shared
+            .borrow()
+            .variable(domain)
+            .and_then(|variable| self.phases.get_mut(variable))
+        {
+            *phase = value;
+        }
     }
 
     fn is_restart_pointless(&mut self) -> bool {
@@ -237,6 +276,10 @@ impl<L: Lane> Brancher for Decider<L> {
     }
 
     fn subscribe_to_events(&self) -> Vec<BrancherEvent> {
-        vec![BrancherEvent::Conflict]
+        vec![
+            BrancherEvent::Conflict,
+            BrancherEvent::AppearanceInConflictPredicate,
+            BrancherEvent::UnassignInteger,
+        ]
     }
 }

@@ -3,8 +3,11 @@
 mod board;
 mod branching;
 mod dive;
-pub(crate) mod knob;
+mod explorer;
+mod improve;
+pub mod knob;
 mod learn;
+mod ledger;
 mod oracle;
 mod portfolio;
 
@@ -76,6 +79,11 @@ pub fn least_period<S>(
         run,
     };
     if let Some(target) = target {
+        let target = if rules.grid.is_some() {
+            target.floor().into()
+        } else {
+            target
+        };
         rules.greatest_period = rules.greatest_period.min(target);
     }
     let board = Board::new(network, rules, &run.settings, &run.stop, &translator);
@@ -135,30 +143,4 @@ impl<S, Decode: Fn(&Timing) -> S + Sync> Listener for Translator<'_, S, Decode> 
     fn bounded(&self, bound: Time) {
         self.run.watcher.bounded(bound * self.unit);
     }
-}
-
-/// How a stretch of search ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Progress {
-    /// There is more to search.
-    Paused,
-    /// Nothing below the cutoff is left.
-    Exhausted,
-    /// The search needs wider lanes.
-    Overflow,
-}
-
-/// A complete search of one interval of periods, in stretches.
-trait Explorer {
-    /// Goes on for about this much work, and submits what it finds.
-    fn explore(&mut self, board: &Board, work: u64) -> Progress;
-
-    /// The work done so far.
-    fn work(&self) -> u64;
-    fn nodes(&self) -> u64;
-}
-
-/// The lower bound of each variable, which is its value once it is fixed.
-fn values_of(lows: &[i32]) -> Vec<i32> {
-    lows.iter().step_by(2).copied().collect()
 }

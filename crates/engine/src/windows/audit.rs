@@ -5,11 +5,14 @@
 
 use taktline_maxplus::sparse::Graph;
 
+use taktline_model::Time;
+
+use super::assignment::Assignment;
 use super::bounds::Bounds;
 use super::reasons::Span;
 use super::{Lane, Periods, Windows};
 use crate::network::Condition;
-use crate::rules::{Rules, Shortcut};
+use crate::rules::{Rules, Shortcut, Turns};
 
 impl<L: Lane> Windows<L> {
     /// # Panics
@@ -76,12 +79,67 @@ fn leaves_no_period(rules: &Rules, bounds: &Bounds, periods: Periods) -> bool {
     let arcs: Vec<_> = arcs
         .map(|arc| arc.at_cycles(bounds.least(arc.cycles)))
         .collect();
-    let least = rules.least_period_of(&mut Graph::new(rules.events, &arcs), periods.least());
-    least.is_none_or(|least| {
-        Periods {
-            least: least.into(),
-            ..periods
-        }
-        .is_empty()
-    })
+    let mut graph = Graph::new(rules.events, &arcs);
+    let Ok(allowed) = graph.interval(periods.least()) else {
+        return true;
+    };
+    let least = allowed.least.period;
+    let greatest = allowed.greatest.map_or(periods.greatest(), |limit| {
+        limit.period.min(periods.greatest())
+    });
+    // The workload is checked at the ends and in the middle of what the circuits leave.
+    let middle = (least + greatest) / 2.into();
+    let samples = match rules.grid {
+        Some(_) => [least.ceil(), middle.floor(), greatest.floor()].map(Time::from),
+        None => [least, middle, greatest],
+    };
+    let is_left = |&period: &Time| {
+        (least..=greatest).contains(&period)
+            && !Periods {
+                least: period.into(),
+                ..periods
+            }
+            .is_empty()
+    };
+    let mut is_overloaded = |period| {
+        rules
+            .rounds
+            .iter()
+            .any(|round| workload(round, bounds, &mut graph, period) > period)
+    };
+    samples.into_iter().filter(is_left).all(&mut is_overloaded)
+}
+
+/// The cheapest assignment of successors at one period that the graph allows.
+fn workload(round: &Turns, bounds: &Bounds, graph: &mut Graph, period: Time) -> Time {
+    let (count, parts) = (round.jobs.len(), Time::from(period.denominator()));
+    if count < 2 {
+        return Time::ZERO;
+    }
+    let mut row = |a: usize| -> Vec<i64> {
+        let paths = graph
+            .earliest_after(round.jobs[a].start, period)
+            .expect("the period is allowed");
+        let cost = |b: usize| {
+            let by_path = paths[round.jobs[b].start]
+                .map(|path| path - period * bounds.most(round.cycles(a, b)).into());
+            if a == b {
+                period + Time::ONE
+            } else {
+                by_path
+                    .unwrap_or_default()
+                    .max(round.least_turn(a, b).into())
+            }
+        };
+        (0..count)
+            .map(|b| (cost(b) * parts).floor() as i64)
+            .collect()
+    };
+    let costs: Vec<_> = (0..count).map(&mut row).collect();
+    let mut assignment = Assignment::new(count);
+    let mut total = assignment.release(|a, b| costs[a][b]);
+    while let Some((rise, _)) = assignment.augment(|a, b| costs[a][b]) {
+        total += rise;
+    }
+    Time::from(total) / parts
 }

@@ -17,14 +17,46 @@ pub(super) fn extend_rows<L: Lane>(
     rows: &[(usize, L)],
     onward: &[Chunk<L>],
 ) -> L {
+    // With the width known, the onward row stays in registers and the loop has no branch to miss.
+    macro_rules! by_width {
+        ($($width:literal)*) => {
+            match onward.len() {
+                $($width => extend_block::<L, $width>(chunks, rows, onward),)*
+                _ => {
+                    let blocks = onward.chunks_exact(4);
+                    let (rest, done) = (blocks.remainder(), onward.len() / 4 * 4);
+                    let mut longest = L::ZERO;
+                    for (block, onward) in blocks.enumerate() {
+                        longest = longest.max(extend_block::<L, 4>(&mut chunks[4 * block..], rows, onward));
+                    }
+                    for chunk in 0..rest.len() {
+                        longest = longest.max(extend_block::<L, 1>(&mut chunks[done + chunk..], rows, &rest[chunk..]));
+                    }
+                    longest
+                }
+            }
+        };
+    }
+    by_width!(2 3 5 6 7)
+}
+
+#[inline(always)]
+fn extend_block<L: Lane, const CHUNKS: usize>(
+    chunks: &mut [Chunk<L>],
+    rows: &[(usize, L)],
+    onward: &[Chunk<L>],
+) -> L {
+    let onward = &onward.as_flattened()[..CHUNKS * WIDTH];
     for &(row, lead) in rows {
-        for (entries, onward) in chunks[row..][..onward.len()].iter_mut().zip(onward) {
-            *entries = std::array::from_fn(|lane| entries[lane].max(lead + onward[lane]));
-            // Keeps the compiler from vectorising across chunks, which costs shuffles.
-            std::hint::black_box(());
+        for (entry, &onward) in chunks[row..][..CHUNKS]
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(onward)
+        {
+            *entry = (lead + onward).max(*entry);
         }
     }
-    onward.as_flattened().iter().copied().fold(L::ZERO, L::max)
+    onward.iter().copied().fold(L::ZERO, L::max)
 }
 
 /// Appends the column of each entry that is above its limit.
@@ -34,20 +66,28 @@ pub(super) fn find_alarms<L: Lane>(
     limits: &[Chunk<L>],
     columns: &mut Vec<usize>,
 ) {
-    for (block, (entries, limits)) in entries.chunks(WIDTH).zip(limits.chunks(WIDTH)).enumerate() {
-        let mut mask = 0_u64;
-        for (chunk, (entries, limits)) in entries.iter().zip(limits).enumerate() {
-            let bits = (0..WIDTH).fold(0, |bits, lane| {
-                bits | u8::from(entries[lane] > limits[lane]) << lane
-            });
-            mask |= u64::from(bits) << (WIDTH * chunk);
-        }
+    let (entries, limits) = (entries.as_flattened(), limits.as_flattened());
+    for start in (0..entries.len()).step_by(BITS.len()) {
+        let above = entries[start..].iter().zip(&limits[start..]).zip(&BITS);
+        let mut mask = above.fold(0, |mask, ((entry, limit), &bit)| {
+            mask | if entry > limit { bit } else { 0 }
+        });
         while mask != 0 {
-            columns.push(block * WIDTH * WIDTH + mask.trailing_zeros() as usize);
+            columns.push(start + mask.trailing_zeros() as usize);
             mask &= mask - 1;
         }
     }
 }
+
+/// Each bit of a mask, as a table so that building the mask vectorises.
+static BITS: [u32; 32] = {
+    let (mut bits, mut bit) = ([0; 32], 0);
+    while bit < 32 {
+        bits[bit] = 1 << bit;
+        bit += 1;
+    }
+    bits
+};
 
 #[cfg(test)]
 mod tests {
@@ -75,7 +115,7 @@ mod tests {
 
     fn compare_with_the_portable_twins<L: Lane>() {
         let mut random = SmallRng::seed_from_u64(1);
-        let mut length = || L::narrow(random.random_range(L::NO_PATH.into()..=L::MOST));
+        let mut length = || L::narrow(random.random_range(L::NO_PATH.into()..=L::MOST.into()));
         for width in 1..20 {
             let mut chunks = |count| -> Vec<Chunk<L>> {
                 (0..count)

@@ -16,7 +16,8 @@ pub(super) struct Matrix<L> {
     chunks: Vec<Chunk<L>>,
     /// Rows that may have an entry above its limit.
     changed: Vec<usize>,
-    is_changed: Vec<bool>,
+    /// The current epoch for each row that is both saved and listed as changed.
+    touched_in: Vec<u64>,
     saved_rows: Vec<usize>,
     saved_chunks: Vec<Chunk<L>>,
     /// The epoch in which each row was last saved. A push or a pop starts a new one.
@@ -38,11 +39,11 @@ impl<L: Lane> Matrix<L> {
             width,
             chunks: vec![[L::NO_PATH; WIDTH]; 2 * width * events],
             changed: Vec::new(),
-            is_changed: vec![false; events],
+            touched_in: vec![0; events],
             saved_rows: Vec::new(),
             saved_chunks: Vec::new(),
             saved_in: vec![0; events],
-            epoch: 0,
+            epoch: 1,
             levels: Vec::new(),
             restorable_from: 0,
             gaining: vec![(0, L::ZERO); events],
@@ -55,12 +56,6 @@ impl<L: Lane> Matrix<L> {
         self.chunks.as_flattened()[2 * self.width * WIDTH * from + to]
     }
 
-    /// How far a path is below its limit.
-    #[inline]
-    pub(super) fn room(&self, from: usize, to: usize) -> L {
-        self.chunks.as_flattened()[(2 * from + 1) * self.width * WIDTH + to] - self.path(from, to)
-    }
-
     #[inline]
     pub(super) fn set_limit(&mut self, from: usize, to: usize, limit: L) {
         self.save(from);
@@ -70,19 +65,29 @@ impl<L: Lane> Matrix<L> {
     /// Has the path looked at again, whatever its length.
     pub(super) fn raise_alarm(&mut self, from: usize, to: usize) {
         self.set_limit(from, to, L::NO_PATH);
-        self.note_change(from);
+        if self.touched_in[from] != self.epoch {
+            self.touch(from);
+        }
+    }
+
+    pub(super) fn touch_all(&mut self) {
+        for event in 0..self.events {
+            if self.touched_in[event] != self.epoch {
+                self.touch(event);
+            }
+        }
     }
 
     /// Forgets every path, and has each looked at once it exists.
     pub(super) fn clear(&mut self) {
+        self.changed.clear();
         for event in 0..self.events {
-            self.save(event);
+            self.touch(event);
             let row = self.chunks[2 * self.width * event..][..2 * self.width].as_flattened_mut();
             let (paths, limits) = row.split_at_mut(self.width * WIDTH);
             paths.fill(L::NO_PATH);
             paths[event] = L::ZERO;
-            limits.fill(L::narrow(-2 * L::MOST));
-            self.note_change(event);
+            limits.fill(L::UNREAL);
         }
     }
 
@@ -90,31 +95,38 @@ impl<L: Lane> Matrix<L> {
     /// touched; or nothing if a path would outgrow the lanes.
     #[inline]
     pub(super) fn add(&mut self, from: usize, to: usize, length: L) -> Option<usize> {
-        let (mut count, mut longest_lead) = (0, length);
-        for (event, row) in self.chunks.chunks_exact(2 * self.width).enumerate() {
-            let lead = row.as_flattened()[from] + length;
-            longest_lead = longest_lead.max(lead);
-            self.gaining[count] = (event, lead);
-            count += usize::from(lead > row.as_flattened()[to]);
+        let (mut count, mut longest_lead, size) = (0, length, 2 * self.width);
+        let gaining = &mut self.gaining[..self.events];
+        for (event, row) in self
+            .chunks
+            .as_flattened()
+            .chunks_exact(size * WIDTH)
+            .enumerate()
+        {
+            let lead = row[from] + length;
+            gaining[count] = (event, lead);
+            count += usize::from(lead > row[to]);
         }
         for slot in 0..count {
-            let event = self.gaining[slot].0;
-            self.save(event);
-            self.note_change(event);
-            self.gaining[slot].0 *= 2 * self.width;
+            let (event, lead) = self.gaining[slot];
+            if self.touched_in[event] != self.epoch {
+                self.touch(event);
+            }
+            longest_lead = longest_lead.max(lead);
+            self.gaining[slot].0 = event * size;
         }
         self.onward
             .copy_from_slice(&self.chunks[2 * self.width * to..][..self.width]);
         let longest_onward =
             kernel::extend_rows(&mut self.chunks, &self.gaining[..count], &self.onward);
-        ((longest_lead + longest_onward).into() <= L::MOST).then_some(count * self.width)
+        (longest_lead + longest_onward <= L::MOST).then_some(count * self.width)
     }
 
     /// Takes a changed row, and puts the columns where it is above its limits in `columns`.
     #[inline]
     pub(super) fn next_alarms(&mut self, columns: &mut Vec<usize>) -> Option<usize> {
         let event = self.changed.pop()?;
-        self.is_changed[event] = false;
+        self.touched_in[event] = 0;
         let (paths, limits) =
             self.chunks[2 * self.width * event..][..2 * self.width].split_at(self.width);
         columns.clear();
@@ -122,11 +134,12 @@ impl<L: Lane> Matrix<L> {
         Some(event)
     }
 
-    #[inline]
-    fn note_change(&mut self, event: usize) {
-        if !std::mem::replace(&mut self.is_changed[event], true) {
-            self.changed.push(event);
-        }
+    /// Saves a row that is about to change, and lists it for a look.
+    #[inline(never)]
+    fn touch(&mut self, event: usize) {
+        self.save(event);
+        self.touched_in[event] = self.epoch;
+        self.changed.push(event);
     }
 
     #[inline]
@@ -165,9 +178,7 @@ impl<L: Lane> Matrix<L> {
         self.saved_chunks.truncate(start * size);
         self.levels.truncate(level);
         self.epoch += 1;
-        self.changed
-            .drain(..)
-            .for_each(|event| self.is_changed[event] = false);
+        self.changed.clear();
         let restored = level >= self.restorable_from;
         self.restorable_from = self.restorable_from.min(level);
         restored

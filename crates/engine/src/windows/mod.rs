@@ -12,6 +12,7 @@
 //! for a learning one, with a reason for every inference.
 
 mod arcs;
+mod assignment;
 mod audit;
 mod bounds;
 mod kernel;
@@ -19,8 +20,10 @@ mod lane;
 mod logic;
 mod matrix;
 mod periods;
+mod pruning;
 pub(crate) mod pumpkin;
 mod reasons;
+mod workload;
 
 use std::sync::Arc;
 
@@ -28,12 +31,13 @@ use taktline_model::{Stop, Time};
 
 use crate::network::Condition;
 use crate::rules::Rules;
+use assignment::Assignment;
 use bounds::Bounds;
 pub(crate) use lane::Lane;
 use matrix::Matrix;
 pub(crate) use periods::Periods;
 use periods::Probe;
-use reasons::{Edges, Reasons, Span};
+use reasons::{Edge, Edges, Reasons, Span};
 
 /// Work between two looks at the clock: about a millisecond.
 const WORK_PER_POLL: u64 = 1 << 18;
@@ -53,9 +57,9 @@ type Flow = Result<(), Halt>;
 
 /// What a level holds besides bounds and paths.
 #[derive(Clone, Copy, Debug)]
-struct State {
+struct State<L: Lane> {
     periods: Periods,
-    probe: Probe,
+    probe: Probe<L>,
     /// Why the interval's ends are where they are.
     why_least: Span,
     why_greatest: Span,
@@ -66,8 +70,8 @@ struct State {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Level {
-    state: State,
+struct Level<L: Lane> {
+    state: State<L>,
     bounds: usize,
     edges: usize,
     reasons: usize,
@@ -75,7 +79,7 @@ struct Level {
 
 /// The bounds of all choices, the interval of periods, and the longest paths.
 #[derive(Clone, Debug)]
-pub(crate) struct Windows<L> {
+pub(crate) struct Windows<L: Lane> {
     rules: Arc<Rules>,
     stop: Stop,
     bounds: Bounds,
@@ -83,33 +87,31 @@ pub(crate) struct Windows<L> {
     propagated: usize,
     matrix: Matrix<L>,
     edges: Edges<L>,
+    /// The cheapest successors in each round.
+    assignments: Vec<Assignment>,
     reasons: Reasons,
-    state: State,
+    state: State<L>,
     /// The interval that needs no reason.
     given: Periods,
-    levels: Vec<Level>,
-    /// The greatest weight of a simple path, without its cycles.
+    levels: Vec<Level<L>>,
+    /// The heaviest edge that has left each event, and their sum, which no simple path outweighs.
+    heaviest: Vec<i64>,
     heaviest_path: i128,
+    /// Arcs that are on, and longer than the paths, but not added yet.
+    waiting: Vec<Edge<L>>,
     columns: Vec<usize>,
     /// The two events of the arc that caused the last conflict, if an arc did.
     culprits: Option<(usize, usize)>,
     work: u64,
+    work_taken: u64,
+    lim: i32,
     next_poll: u64,
 }
 
 impl<L: Lane> Windows<L> {
     /// The root of a search in `periods`. Nothing is propagated yet.
     pub(crate) fn new(rules: &Arc<Rules>, periods: Periods, stop: &Stop, audit: bool) -> Self {
-        let mut heaviest = vec![0; rules.events];
-        rules
-            .arcs
-            .iter()
-            .for_each(|arc| heaviest[arc.from] = arc.weight.abs().max(heaviest[arc.from]));
-        let probe = Probe {
-            period: periods.greatest,
-            just_below: true,
-            reach: 0,
-        };
+        let probe = Probe::unplaced(periods);
         Windows {
             rules: Arc::clone(rules),
             stop: stop.clone(),
@@ -117,6 +119,11 @@ impl<L: Lane> Windows<L> {
             propagated: 0,
             matrix: Matrix::new(rules.events),
             edges: Edges::new(rules.events),
+            assignments: rules
+                .rounds
+                .iter()
+                .map(|round| Assignment::new(round.jobs.len()))
+                .collect(),
             reasons: Reasons::new(audit),
             state: State {
                 periods,
@@ -128,10 +135,14 @@ impl<L: Lane> Windows<L> {
             },
             given: periods,
             levels: Vec::new(),
-            heaviest_path: heaviest.into_iter().map(i128::from).sum(),
+            heaviest: vec![0; rules.events],
+            heaviest_path: 0,
+            waiting: Vec::new(),
             columns: Vec::new(),
             culprits: None,
             work: 0,
+            work_taken: 0,
+            lim: crate::search::knob::knob!(LIM, 1) as i32,
             next_poll: WORK_PER_POLL,
         }
     }
@@ -166,21 +177,41 @@ impl<L: Lane> Windows<L> {
         self.levels.len()
     }
 
-    /// A count of elementary steps, which paces a search the same way on every run.
-    pub(crate) fn work(&self) -> u64 {
-        self.work
+    /// The elementary steps since the last call. They pace a search the same way on every run.
+    pub(crate) fn take_work(&mut self) -> u64 {
+        self.work - std::mem::replace(&mut self.work_taken, self.work)
     }
 
-    /// The time that is left between two events if the arcs that lead from `to` back to `from`
-    /// take their most cycles, in periods.
-    #[inline]
-    pub(crate) fn room(&self, from: usize, to: usize) -> f32 {
-        self.matrix.room(from, to).roughly()
+    /// The time that an arc's circuit has to spare if the arc takes its most cycles.
+    #[inline(always)]
+    pub(crate) fn room(&self, arc: &crate::network::Arc) -> f32 {
+        let (most, probe) = (self.bounds.most(arc.cycles) as f32, &self.state.probe);
+        -(arc.weight as f32 * probe.rough_tick
+            + most * probe.rough_cycle
+            + self.matrix.path(arc.to, arc.from).roughly())
+    }
+
+    /// How much the time between two events can vary.
+    #[inline(always)]
+    pub(crate) fn width(&self, a: usize, b: usize) -> f32 {
+        -(self.matrix.path(a, b) + self.matrix.path(b, a)).roughly()
+    }
+
+    /// For each event, the sum over all events of `1 / (width + margin)`.
+    pub(crate) fn tightness(&self, margin: f32, sums: &mut [f32]) {
+        sums.fill(0.0);
+        for a in 0..sums.len() {
+            for b in 0..a {
+                let tie = 1.0 / (self.width(a, b) + margin);
+                sums[a] += tie;
+                sums[b] += tie;
+            }
+        }
     }
 
     /// The probe period in the unit of [`Windows::room`].
     pub(crate) fn rough_period(&self) -> f32 {
-        (self.state.probe.period.above << L::HEIGHT_BITS) as f32
+        self.state.probe.rough_cycle
     }
 
     pub(crate) fn culprits(&self) -> Option<(usize, usize)> {
@@ -196,6 +227,8 @@ impl<L: Lane> Windows<L> {
             reasons: self.reasons.len(),
         });
         self.matrix.push();
+        self.work += self.bounds.lows().len() as u64 / 4;
+        self.assignments.iter_mut().for_each(Assignment::push);
     }
 
     /// Undoes every level above `level`.
@@ -212,8 +245,12 @@ impl<L: Lane> Windows<L> {
         self.levels.truncate(level);
         self.state = state;
         self.state.stale |= !self.matrix.pop_to(level);
+        self.assignments
+            .iter_mut()
+            .for_each(|assignment| assignment.pop_to(level));
         self.bounds.undo_to(bounds);
         self.propagated = bounds;
+        self.waiting.clear();
         self.edges.truncate(edges);
         self.reasons.truncate(reasons);
     }
@@ -264,13 +301,15 @@ impl<L: Lane> Windows<L> {
                 let side = self.bounds.risen_side(self.propagated);
                 self.propagated += 1;
                 self.wake(&rules, side)?;
+            } else if !self.waiting.is_empty() {
+                self.add_waiting(&rules)?;
             } else {
                 self.prune(&rules)?;
                 if self.propagated == self.bounds.rises() {
                     self.propagate_shortcuts(&rules)?;
                 }
                 if self.propagated == self.bounds.rises() {
-                    return Ok(());
+                    return self.bound_workload(&rules);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use taktline_model::Time;
 
-use super::lane::Lane;
+use super::lane::{Lane, Whole};
 
 /// A period as a fraction with a positive denominator. Unlike `Time`, it is never reduced or divided.
 #[derive(Clone, Copy, Debug)]
@@ -107,31 +107,108 @@ impl Periods {
 
 /// Where paths are measured: just below the greatest period, or at it if it is the only one.
 ///
-/// Just below it, equal lengths are told apart by their cycles, which a lane's low bits then hold.
+/// Just below it, equal lengths are told apart by their heights, which a lane's low bits then hold.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Probe {
+pub(super) struct Probe<L: Lane> {
     pub(super) period: Fraction,
     pub(super) just_below: bool,
-    /// The greatest packed length whose height is sure to fit its bits.
-    pub(super) reach: i128,
+    /// Up to this weight and this length, a path's height is sure to fit its bits.
+    pub(super) most_weight: i128,
+    pub(super) reach: L,
+    /// The lengths of one tick and of one cycle.
+    tick: L::Wide,
+    pub(super) cycle: L::Wide,
+    pub(super) rough_tick: f32,
+    pub(super) rough_cycle: f32,
+    /// A cycle is at most this much shorter at the interval's lower end.
+    pub(super) spread: L::Wide,
+    /// A circuit that only longer periods could satisfy is forbidden above this length.
+    tolerance: L::Wide,
 }
 
-impl Probe {
-    #[inline]
-    pub(super) fn pack<L: Lane>(&self, weight: i64, cycles: i32) -> i128 {
-        let cycles = i128::from(cycles);
-        let length = i128::from(weight) * self.period.below + cycles * self.period.above;
-        (length << L::HEIGHT_BITS) - if self.just_below { cycles } else { 0 }
+impl<L: Lane> Probe<L> {
+    /// A probe that measures nothing, until the first one is placed.
+    pub(super) fn unplaced(periods: Periods) -> Self {
+        let zero = L::Wide::ZERO;
+        Probe {
+            period: periods.greatest,
+            just_below: true,
+            reach: L::ZERO,
+            most_weight: 0,
+            tick: zero,
+            rough_tick: 0.0,
+            rough_cycle: 0.0,
+            cycle: zero,
+            spread: zero,
+            tolerance: zero,
+        }
     }
 
-    /// The circuit of a path and the arc that closes it.
-    #[inline]
-    pub(super) fn circuit<L: Lane>(&self, path: L, weight: i64, cycles: i32) -> Line {
-        let packed: i128 = path.into();
-        let spare = i64::BITS - L::HEIGHT_BITS;
-        let height = i128::from((packed as i64) << spare >> spare);
+    /// The probe of an interval, unless the lanes are too narrow for it. No simple path spans more
+    /// than `most_cycles`.
+    pub(super) fn new(periods: Periods, most_cycles: i128) -> Option<Self> {
+        let (period, just_below) = (periods.greatest, !periods.is_point());
+        let most_height = (1 << (L::HEIGHT_BITS - 1)) - 1;
+        let mut reach = L::MOST.into() >> L::HEIGHT_BITS;
+        let mut most_weight = i128::MAX;
+        if just_below && most_cycles > most_height {
+            // A path's height is its weight less its length, over the period: each may take half.
+            reach = reach.min(most_height / 2 * period.above);
+            most_weight = most_height / 2 * period.above / period.below;
+        }
+        if reach < 2 * period.above {
+            return None;
+        }
+        let mut probe = Probe {
+            period,
+            just_below,
+            most_weight,
+            reach: L::narrow(reach << L::HEIGHT_BITS),
+            tick: Whole::narrow(period.below << L::HEIGHT_BITS),
+            cycle: Whole::narrow((period.above << L::HEIGHT_BITS) - i128::from(just_below)),
+            rough_tick: (period.below << L::HEIGHT_BITS) as f32,
+            rough_cycle: (period.above << L::HEIGHT_BITS) as f32,
+            spread: Whole::ZERO,
+            tolerance: Whole::narrow(if just_below && !periods.open {
+                1 << 22
+            } else {
+                0
+            }),
+        };
+        probe.follow(periods.least);
+        Some(probe)
+    }
+
+    /// Takes note of the interval's lower end.
+    pub(super) fn follow(&mut self, least: Fraction) {
+        let shortest = ((least.above * self.period.below) << L::HEIGHT_BITS) / least.below;
+        self.spread = Whole::narrow((self.cycle.into() - shortest).max(0));
+    }
+
+    #[inline(always)]
+    pub(super) fn length(&self, weight: i64, cycles: i32) -> L::Wide {
+        L::Wide::from(weight) * self.tick + L::Wide::from(cycles) * self.cycle
+    }
+
+    /// A circuit with these cycles is surely positive on the whole interval if it is longer than this.
+    #[inline(always)]
+    pub(super) fn longest_allowed(&self, cycles: i32) -> L::Wide {
+        let cycles = L::Wide::from(cycles);
+        // Just below the greatest period, a circuit is longer than at it by as much as its height.
+        (cycles * self.spread).max((-cycles).min(self.tolerance))
+    }
+
+    /// A path with these cycles is at most this much shorter anywhere in the interval than at the probe.
+    #[inline(always)]
+    pub(super) fn most_lost(&self, cycles: i32) -> L::Wide {
+        (L::Wide::from(cycles) * self.spread).max((-cycles * i32::from(self.just_below)).into())
+    }
+
+    /// The exact circuit of a path and the arc that closes it.
+    pub(super) fn circuit(&self, path: L, weight: i64, cycles: i32) -> Line {
+        let height = i128::from(path.height());
         Line {
-            weight: ((packed - height) >> L::HEIGHT_BITS)
+            weight: ((path.into() - height) >> L::HEIGHT_BITS)
                 + height * self.period.above
                 + i128::from(weight) * self.period.below,
             cycles: i128::from(cycles) - height,

@@ -26,7 +26,7 @@ declare_inference_label!(TimeWindows);
 
 /// What the propagator shares with the search that drives it.
 #[derive(Debug)]
-pub(crate) struct Shared<L> {
+pub(crate) struct Shared<L: Lane> {
     pub(crate) windows: Windows<L>,
     /// Set if propagation overflowed or was stopped. The solver is then of no further use.
     pub(crate) halt: Option<Halt>,
@@ -46,6 +46,12 @@ impl<L: Lane> Shared<L> {
         } else {
             Predicate::new(domain, PredicateType::UpperBound, -condition.least)
         }
+    }
+
+    /// Our variable for one of Pumpkin's, unless an extension made it.
+    pub(crate) fn variable(&self, domain: DomainId) -> Option<usize> {
+        let variable = domain.id().checked_sub(self.domains[0].id())? as usize;
+        (variable < self.domains.len()).then_some(variable)
     }
 
     fn explain(&mut self, reason: Span, predicates: &mut Vec<Predicate>) {
@@ -91,7 +97,7 @@ pub(crate) fn install<L: Lane>(
     (shared, bell)
 }
 
-struct Constructor<L> {
+struct Constructor<L: Lane> {
     shared: Rc<RefCell<Shared<L>>>,
     bell: DomainId,
     tag: ConstraintTag,
@@ -123,7 +129,7 @@ impl<L: Lane> PropagatorConstructor for Constructor<L> {
 }
 
 #[derive(Clone, Debug)]
-struct WindowsPropagator<L> {
+struct WindowsPropagator<L: Lane> {
     shared: Rc<RefCell<Shared<L>>>,
     code: InferenceCode,
     /// Bounds that Pumpkin has and the windows have not yet.

@@ -1,8 +1,7 @@
 //! Why each inference holds: the conditions of the arcs on a circuit.
 
-use super::periods::Line;
 use super::{Flow, Halt, Lane, Windows};
-use crate::network::{Arc, Condition};
+use crate::network::Condition;
 
 /// A run of conditions in [`Reasons`].
 #[derive(Clone, Copy, Debug)]
@@ -77,6 +76,7 @@ impl Reasons {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge<L> {
     pub(super) arc: u32,
+    pub(super) from: u32,
     pub(super) to: u32,
     pub(super) cycles: i32,
     pub(super) length: L,
@@ -116,7 +116,8 @@ impl<L: Lane> Edges<L> {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, from: usize, edge: Edge<L>) {
+    pub(super) fn push(&mut self, edge: Edge<L>) {
+        let from = edge.from as usize;
         self.leaving[from].push((self.arrivals.len() as u32, edge));
         self.arrivals.push((from as u32, edge.arc));
     }
@@ -153,33 +154,15 @@ impl<L: Lane> Windows<L> {
         Err(Halt::Conflict)
     }
 
-    /// Notes the conditions of an arc and of the longest path that closes its circuit.
-    pub(super) fn explain_circuit(&mut self, arc: &Arc) {
-        if self.reasons.wanted {
-            self.reasons.note(self.bounds.floor_of(arc.cycles));
-            self.reasons.note(arc.when);
-            self.explain_path(arc.to, arc.from);
+    /// Notes why the interval lacks the periods that a forbidden circuit with these cycles would allow.
+    pub(super) fn explain_end(&mut self, cycles: i32) {
+        // At a single period, a path's cycles are not known.
+        let either = !self.state.probe.just_below;
+        if either || cycles > 0 {
+            self.reasons.repeat(self.state.why_least);
         }
-    }
-
-    /// Notes why the interval lacks the periods that a forbidden circuit would allow.
-    pub(super) fn explain_end(&mut self, circuit: Line) {
-        let state = self.state;
-        let (lower, upper) = if state.probe.just_below {
-            let mut given = state.periods;
-            given.least = self.given.least;
-            (
-                circuit.cycles > 0 && !given.forbids(circuit),
-                circuit.cycles < 0,
-            )
-        } else {
-            (true, true)
-        };
-        if lower {
-            self.reasons.repeat(state.why_least);
-        }
-        if upper {
-            self.reasons.repeat(state.why_greatest);
+        if either || cycles < 0 {
+            self.reasons.repeat(self.state.why_greatest);
         }
     }
 

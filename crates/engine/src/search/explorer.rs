@@ -1,0 +1,196 @@
+//! A complete search of one part of the problem, by either method and in the narrowest lanes that fit.
+
+use taktline_model::{Error, Result, Time};
+
+use super::board::Board;
+use super::branching::{Activity, Branching};
+use super::dive::Dive;
+use super::learn::Learner;
+use super::oracle::Oracle;
+use crate::network::Condition;
+use crate::windows::{Halt, Lane, Periods, Windows};
+
+/// The schedules in an interval of periods that meet some conditions.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub(super) periods: Periods,
+    pub(super) given: Vec<Condition>,
+}
+
+/// How a part is searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    /// Depth first, with the workload bound at every node.
+    Dive,
+    /// With clause learning, on Pumpkin.
+    Learn,
+}
+
+/// How a stretch of search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Progress {
+    /// There is more to search.
+    Paused,
+    /// Nothing below the cutoff is left.
+    Exhausted,
+    /// The search needs wider lanes.
+    Overflow,
+}
+
+/// What a search carries from one part to the next.
+#[derive(Debug)]
+pub(super) struct Kit {
+    pub(super) activity: Activity,
+    pub(super) oracle: Oracle,
+    /// The values to try first.
+    pub(super) guide: Option<Vec<i32>>,
+    /// A cutoff of the search's own, in place of the board's.
+    pub(super) cutoff: Option<Time>,
+    /// The last schedule that was below that cutoff.
+    pub(super) found: Option<Vec<i32>>,
+    /// All the work done with this kit.
+    pub(super) work: u64,
+}
+
+impl Kit {
+    pub(super) fn new(branching: &Branching) -> Kit {
+        Kit {
+            activity: branching.fresh_activity(),
+            oracle: Oracle::default(),
+            guide: None,
+            cutoff: None,
+            found: None,
+            work: 0,
+        }
+    }
+
+    pub(super) fn cutoff(&self, board: &Board) -> Option<Time> {
+        self.cutoff.or_else(|| board.cutoff())
+    }
+
+    /// Hands a complete set of choices to the oracle and the board.
+    pub(super) fn submit(&mut self, board: &Board, lows: &[i32]) -> Vec<i32> {
+        let values: Vec<i32> = lows.iter().step_by(2).copied().collect();
+        let period = board.submit(&mut self.oracle, &values);
+        self.work += 4 * board.rules.arcs.len() as u64;
+        if period.is_some() && period < self.cutoff {
+            (self.cutoff, self.found) = (period, Some(values.clone()));
+        }
+        values
+    }
+}
+
+/// One method in one width of lanes.
+pub(super) trait Search {
+    /// Goes on until the kit's work reaches `end`, and submits what it finds.
+    fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress;
+
+    /// Gives up some of what is left to search, and returns the conditions that describe it.
+    fn split(&mut self, board: &Board, kit: &Kit) -> Option<Vec<Condition>>;
+
+    /// Whether the search holds so much memory that it should be split and dropped.
+    fn is_bloated(&self) -> bool {
+        false
+    }
+}
+
+/// The search of one part.
+pub(super) struct Explorer {
+    /// Holds all that is left to search.
+    pub(super) part: Part,
+    method: Method,
+    search: Option<Box<dyn Search>>,
+    /// How many widths of lanes have overflowed.
+    overflows: usize,
+}
+
+impl Explorer {
+    pub(super) fn new(part: Part, method: Method) -> Explorer {
+        Explorer {
+            part,
+            method,
+            search: None,
+            overflows: 0,
+        }
+    }
+
+    /// Searches for about this much work, and says whether the part is exhausted.
+    /// With no work, it only propagates at the root, which may narrow the part's periods.
+    pub(super) fn explore(&mut self, board: &Board, kit: &mut Kit, work: u64) -> Result<bool> {
+        loop {
+            let progress = match &mut self.search {
+                Some(search) => search.explore(board, kit, kit.work + work),
+                None => match self.open(board, kit)? {
+                    Ok(()) if work == 0 => Progress::Paused,
+                    Ok(()) => continue,
+                    Err(Halt::Conflict) => Progress::Exhausted,
+                    Err(Halt::Overflow) => Progress::Overflow,
+                    Err(Halt::Stopped) => Progress::Paused,
+                },
+            };
+            if progress != Progress::Overflow {
+                return Ok(progress == Progress::Exhausted);
+            }
+            (self.search, self.overflows) = (None, self.overflows + 1);
+        }
+    }
+
+    fn open(&mut self, board: &Board, kit: &mut Kit) -> Result<Result<(), Halt>> {
+        match self.overflows {
+            0 => Ok(self.open_in::<i32>(board, kit)),
+            1 => Ok(self.open_in::<i64>(board, kit)),
+            2 => Ok(self.open_in::<i128>(board, kit)),
+            _ => Err(Error::new(
+                "the times are too far apart in size for exact arithmetic",
+            )),
+        }
+    }
+
+    fn open_in<L: Lane>(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
+        let mut windows = Windows::<L>::new(
+            &board.rules,
+            self.part.periods,
+            board.stop,
+            board.settings.audit,
+        );
+        kit.cutoff(board)
+            .map_or(Ok(()), |cutoff| windows.cap(cutoff))?;
+        let flow = self
+            .part
+            .given
+            .iter()
+            .try_for_each(|&condition| windows.assume(condition))
+            .and_then(|()| windows.start());
+        kit.work += windows.take_work();
+        flow?;
+        self.part.periods = windows.periods();
+        self.search = Some(match self.method {
+            Method::Dive => Box::new(Dive::new(windows)),
+            Method::Learn => Box::new(Learner::new(board, windows)),
+        });
+        Ok(())
+    }
+
+    /// Gives up some of what is left to search.
+    pub(super) fn split(&mut self, board: &Board, kit: &Kit) -> Option<Part> {
+        let search = self.search.as_mut()?;
+        let conditions = search.split(board, kit)?;
+        let other = Part {
+            periods: self.part.periods,
+            given: [&self.part.given[..], &conditions].concat(),
+        };
+        if let [only] = conditions[..] {
+            self.part.given.push(!only);
+        }
+        if search.is_bloated() {
+            self.search = None;
+        }
+        Some(other)
+    }
+
+    pub(super) fn is_bloated(&self) -> bool {
+        self.search
+            .as_ref()
+            .is_some_and(|search| search.is_bloated())
+    }
+}
