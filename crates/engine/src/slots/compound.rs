@@ -13,7 +13,7 @@ use pumpkin_core::propagation::{
     RuntimeCheckers,
 };
 use pumpkin_core::state::{PropagationStatusCP, propagator_conflict};
-use taktline_model::sequence::{Rule, Rules};
+use taktline_model::sequence::Rules;
 
 use super::{Grid, Poster, Runs, Shape, Variable, drop_needless};
 
@@ -21,8 +21,7 @@ use super::{Grid, Poster, Runs, Shape, Variable, drop_needless};
 const EXPLANATION_WORK: usize = 2_000_000;
 
 pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape: Shape) {
-    let on_runs = |rule: &Rule| matches!(rule, Rule::MinRun(_) | Rule::MaxRun(_) | Rule::Next(_));
-    if matches!(shape, Shape::Padded(_)) || rules.list().iter().any(on_runs) {
+    if matches!(shape, Shape::Padded(_)) || Runs::restrict(rules) {
         let propagator = Compound::new(rules, slots, shape, poster.inference_code());
         poster.solver.add_propagator(propagator);
     }

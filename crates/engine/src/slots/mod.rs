@@ -14,6 +14,7 @@ mod occurrences;
 mod posting;
 pub mod reference;
 mod runs;
+mod threads;
 mod words;
 
 pub(crate) use counts::count_ranges;
@@ -24,6 +25,7 @@ use pumpkin_core::predicate;
 use pumpkin_core::variables::{AffineView, DomainId};
 pub(crate) use runs::Runs;
 use taktline_model::sequence::{Initial, Rules};
+pub(crate) use threads::on_threads;
 pub(crate) use words::drop_needless;
 pub use words::{Finding, contradiction, find_word, first_word};
 

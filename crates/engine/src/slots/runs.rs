@@ -9,7 +9,7 @@
 //! On an open chain this leaves exactly the supported values (Proposition 3). On a cyclic one the
 //! sweeps go round until nothing changes, which prunes at least what the table's arc consistency does.
 
-use taktline_model::sequence::Rules;
+use taktline_model::sequence::{Rule, Rules};
 
 use super::{Grid, Shape};
 
@@ -73,6 +73,12 @@ impl Track {
 }
 
 impl Runs {
+    /// Whether the rules have any transition or run length to filter by.
+    pub(crate) fn restrict(rules: &Rules) -> bool {
+        let on_runs = |rule: &Rule| matches!(rule, Rule::MinRun(_) | Rule::MaxRun(_) | Rule::Next(_));
+        rules.list().iter().any(on_runs)
+    }
+
     pub(crate) fn new(rules: &Rules, slots: usize, shape: Shape) -> Runs {
         let (states, values) = (rules.states.len(), shape.values(rules));
         let mut neighbours = [Grid::empty(states, values), Grid::empty(states, values)];

@@ -3,11 +3,13 @@
 //! After Barták, "Constraint models for complex state transitions" (2007), sections 2 and 6.
 //! [`Sequence`] is what a file says, [`Rules`] is the same by position, and `replay` checks a word.
 
+mod order;
 mod replay;
 mod rules;
 
 use std::ops::RangeInclusive;
 
+pub use order::Order;
 pub use rules::{CounterRule, Effect, Initial, Rule, Rules, StateRule};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,31 +1,42 @@
-//! PLACEHOLDER
+//! Switched systems: the best periodic order of their modes.
 
+use taktline_model::sequence::Order;
 use taktline_model::switched::Switched;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
 
 use super::Kind;
 
 impl Kind for Switched {
-    type Schedule = Exact;
+    type Schedule = Order;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    const SETTINGS: &'static [&'static str] = &["top", "start"];
+
+    fn objective(&self) -> &'static str {
+        if self.counts_parts() { "time_per_part" } else { "cycle_time" }
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind switched",
-        ))
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind switched",
-        )]
+    fn value(&self, order: &Order) -> Time {
+        let per_part = order.time_per_part.filter(|_| self.counts_parts());
+        per_part.unwrap_or(order.cycle_time).0
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn solve(&self, run: &Run<Order>) -> Result<Outcome<Order>> {
+        taktline_engine::encode::switched::solve(self, run)
+    }
+
+    fn verify(&self, order: &Order) -> Vec<Violation> {
+        order.verify(self)
+    }
+
+    fn describe(&self, order: &Order) -> String {
+        taktline_report::text::sequence::describe(order, self.unit.as_deref())
+    }
+
+    fn order(&self, order: &Order) -> String {
+        order.schedule.join(" ")
     }
 }
