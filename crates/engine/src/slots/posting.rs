@@ -37,6 +37,14 @@ impl<'a> Poster<'a> {
             .scaled(1)
     }
 
+    /// A new variable that is 1 if the condition holds, and 0 otherwise.
+    pub(crate) fn indicator(&mut self, condition: Predicate) -> Variable {
+        let flag = self.variable(0, 1);
+        self.clause([!condition, predicate![flag >= 1]]);
+        self.clause([condition, predicate![flag <= 0]]);
+        flag
+    }
+
     /// Leaves the model without a solution, which the search finds at once.
     pub(crate) fn refute(&mut self) {
         let one = self.solver.new_bounded_integer(1, 1).scaled(1);

@@ -1,31 +1,40 @@
-//! PLACEHOLDER
+//! Plants: a plan over a finite horizon.
 
-use taktline_model::plant::Plant;
-use taktline_model::{Error, Exact, Outcome, Result, Run, Time, Violation};
+use taktline_model::plant::{Plan, Plant};
+use taktline_model::{Outcome, Result, Run, Time, Violation};
 
 use super::Kind;
 
 impl Kind for Plant {
-    type Schedule = Exact;
+    type Schedule = Plan;
 
-    fn value(&self, schedule: &Exact) -> Time {
-        schedule.0
+    const SETTINGS: &'static [&'static str] = &["target"];
+
+    fn objective(&self) -> &'static str {
+        "makespan"
     }
 
-    fn solve(&self, _: &Run<Exact>) -> Result<Outcome<Exact>> {
-        Err(Error::new(
-            "this release cannot solve a problem of kind plant",
-        ))
+    fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
-    fn verify(&self, _: &Exact) -> Vec<Violation> {
-        vec![Violation::new(
-            "kind",
-            "this release cannot verify a problem of kind plant",
-        )]
+    fn value(&self, plan: &Plan) -> Time {
+        plan.makespan.0
     }
 
-    fn describe(&self, _: &Exact) -> String {
-        String::new()
+    fn solve(&self, run: &Run<Plan>) -> Result<Outcome<Plan>> {
+        taktline_engine::encode::plant::solve(self, run)
+    }
+
+    fn verify(&self, plan: &Plan) -> Vec<Violation> {
+        match self.layout() {
+            Ok(layout) => layout.verify(plan),
+            Err(error) => vec![Violation::new("plant", error.message())],
+        }
+    }
+
+    fn describe(&self, plan: &Plan) -> String {
+        let text = |layout| taktline_report::text::plant::describe(&layout, plan);
+        self.layout().map(text).unwrap_or_default()
     }
 }

@@ -1,1 +1,64 @@
-//! PLACEHOLDER
+//! A plan for a plant, or the one with the least makespan.
+//!
+//! Each resource has a chain of slots that slide in time (Barták, section 4; `chain`). All doings
+//! of one activity last equally long, so they pass every resource in the same order: the `k`-th
+//! slot that a stage fills belongs to the `k`-th doing. Running counts along each chain therefore
+//! say which slots act together (`reached`), and what is in stock (`stocks`). Every time is a whole
+//! number of ticks, which loses no plan's makespan, as all rules bound differences of times.
+
+mod branching;
+mod chain;
+mod model;
+mod obstacles;
+mod reached;
+mod search;
+mod sizes;
+mod stocks;
+
+use taktline_model::plant::{Layout, Objective, Plan, Plant};
+use taktline_model::{Outcome, Result, Run, Status, Stop, Time};
+
+use self::search::{Effort, Found, Search};
+
+/// Finds a plan of a valid plant.
+pub fn solve(plant: &Plant, run: &Run<Plan>) -> Result<Outcome<Plan>> {
+    let layout = plant.layout()?;
+    let latest = run.settings.target.map_or(layout.horizon, |target| target.min(layout.horizon));
+    let horizon = latest.checked_div(layout.scale.tick()).map_or(0, |ticks| ticks.floor() as i64);
+    let any_plan = plant.objective == Objective::Feasible || run.settings.target.is_some();
+    let effort = if any_plan { Effort::AnyPlan } else { Effort::Shortest };
+    let Found { starts, bound } = Search::new(&layout, horizon, effort, run).run()?;
+    let lower_bound = layout.scale.time(bound);
+    let Some(starts) = starts else {
+        return Ok(match bound > horizon {
+            true => Outcome::infeasible(obstacles::name(&layout, horizon, &run.stop)),
+            false => Outcome::unknown(lower_bound),
+        });
+    };
+    let starts = without_needless(&layout, starts, &run.stop);
+    let plan = layout.plan(&search::earliest(&layout, &starts, &run.stop).unwrap_or(starts));
+    let proved = !any_plan && plan.makespan.0 <= lower_bound;
+    Ok(Outcome {
+        status: if proved { Status::Optimal } else { Status::Feasible },
+        schedules: vec![plan],
+        lower_bound: Some(lower_bound),
+        explanation: Vec::new(),
+    })
+}
+
+/// Leaves out activities, last first, as long as the rest is a plan.
+fn without_needless(layout: &Layout, mut starts: Vec<(usize, Time)>, stop: &Stop) -> Vec<(usize, Time)> {
+    starts.sort_by_key(|&(_, start)| start);
+    loop {
+        let count = starts.len();
+        for index in (0..count).rev().take_while(|_| !stop.is_due()) {
+            let left_out = starts.remove(index);
+            if !layout.verify(&layout.plan(&starts)).is_empty() {
+                starts.insert(index, left_out);
+            }
+        }
+        if starts.len() == count {
+            return starts;
+        }
+    }
+}

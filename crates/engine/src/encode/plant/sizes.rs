@@ -1,0 +1,133 @@
+//! How many doings and slots can fit into a horizon.
+
+use taktline_model::plant::{Hold, Layout, Recipe, Unit};
+use taktline_model::sequence::MOST_SLOTS;
+use taktline_model::{Error, Result, Time};
+
+/// The longest horizon, in ticks. Pumpkin's sums of a few such times fit in 32 bits.
+const MOST_TICKS: i64 = 200_000_000;
+
+/// The most variables for running counts and stock levels, which is some hundreds of megabytes.
+const MOST_COUNTS: u64 = 200_000;
+
+/// The most units of one item that a plan could move.
+const MOST_AMOUNT: u64 = 500_000_000;
+
+/// The sizes of the model for one horizon.
+#[derive(Clone, Debug)]
+pub(super) struct Sizes<'a> {
+    pub(super) layout: &'a Layout,
+    pub(super) horizon: i64,
+    /// The most doings of each activity.
+    pub(super) doings: Vec<usize>,
+    /// The most slots of each resource.
+    pub(super) slots: Vec<usize>,
+}
+
+impl<'a> Sizes<'a> {
+    pub(super) fn new(layout: &'a Layout, horizon: i64) -> Sizes<'a> {
+        let mut sizes = Sizes { layout, horizon, doings: Vec::new(), slots: Vec::new() };
+        sizes.doings = layout.recipes.iter().map(|recipe| sizes.most_doings(recipe)).collect();
+        sizes.slots = (0..layout.units.len()).map(|unit| sizes.most_slots(unit)).collect();
+        sizes
+    }
+
+    /// A time in ticks, cut just above the horizon, where all times mean the same.
+    pub(super) fn ticks(&self, time: Time) -> i32 {
+        self.cut(time) as i32
+    }
+
+    fn cut(&self, time: Time) -> i64 {
+        let scale = self.layout.scale;
+        scale.ticks(time.min(scale.time(self.horizon + 1)))
+    }
+
+    /// The recipes and holds that may fill a slot of a resource.
+    pub(super) fn holds(&self, unit: usize) -> impl Iterator<Item = (usize, usize, &'a Hold)> {
+        let recipes = self.layout.recipes.iter().enumerate().filter(|&(recipe, _)| self.doings[recipe] > 0);
+        recipes.flat_map(move |(recipe, it)| {
+            let on_unit = it.holds.iter().enumerate().filter(move |(_, hold)| hold.unit == unit);
+            on_unit.map(move |(index, hold)| (recipe, index, hold))
+        })
+    }
+
+    /// The lengths of a resource's shifts within the horizon.
+    fn shifts(&self, unit: &Unit) -> Vec<i64> {
+        let within = |time| self.cut(time).min(self.horizon);
+        match &unit.calendar {
+            Some(shifts) => shifts.iter().map(|shift| within(shift.to) - within(shift.from)).collect(),
+            None => vec![self.horizon],
+        }
+    }
+
+    fn most_doings(&self, recipe: &Recipe) -> usize {
+        let slack = self.horizon - self.cut(recipe.length);
+        let by_hold = |hold: &Hold| {
+            let (unit, duration) = (&self.layout.units[hold.unit], self.cut(hold.duration));
+            let in_shifts: i64 = self.shifts(unit).iter().map(|shift| shift / duration).sum();
+            let limits = [unit.slots, unit.rules.states[hold.state].max_count, recipe.max_count];
+            limits.into_iter().flatten().map(i64::from).fold(in_shifts.min(slack.div_euclid(duration) + 1), i64::min)
+        };
+        recipe.holds.iter().map(by_hold).min().unwrap_or(0) as usize
+    }
+
+    /// Fills the resource's time with the shortest stages first.
+    fn most_slots(&self, index: usize) -> usize {
+        let unit = &self.layout.units[index];
+        let mut stages: Vec<_> = self.holds(index).map(|(recipe, _, hold)| (self.cut(hold.duration), self.doings[recipe] as i64)).collect();
+        stages.sort_unstable();
+        let (mut time, mut slots) = (self.shifts(unit).iter().sum::<i64>(), 0);
+        for (duration, doings) in stages {
+            let fitting = doings.min(time / duration);
+            (time, slots) = (time - fitting * duration, slots + fitting);
+        }
+        unit.slots.map_or(slots, |most| slots.min(most.into())) as usize
+    }
+
+    /// Refuses a model that would not fit in memory, or in Pumpkin's arithmetic.
+    pub(super) fn check(&self) -> Result<()> {
+        let fewer = "shorten the horizon, or give the resources `slots` or the activities `max_count`";
+        let (cause, help) = if self.horizon > MOST_TICKS {
+            (format!("the horizon counts more than {MOST_TICKS} ticks"), "round the times, or shorten the horizon")
+        } else if self.slots.iter().any(|&slots| slots > MOST_SLOTS as usize) || self.counts() > MOST_COUNTS {
+            ("the plant has room for too many activities to solve".into(), fewer)
+        } else if let Some(item) = (0..self.layout.stocks.len()).find(|&item| self.amount(item) > MOST_AMOUNT) {
+            let name = &self.layout.stocks[item].item.name;
+            (format!("more than {MOST_AMOUNT} units of {name:?} could move"), "count the item in larger units")
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(cause).with_help(help))
+    }
+
+    /// The amounts of an item that the activities take or give, each with the activity's most doings.
+    fn flows(&self, item: usize) -> impl Iterator<Item = (u64, u64)> {
+        self.layout.recipes.iter().zip(&self.doings).flat_map(move |(recipe, &doings)| {
+            let flows = recipe.consumes.iter().chain(&recipe.makes).filter(move |flow| flow.0 == item);
+            flows.map(move |flow| (flow.1.into(), doings as u64))
+        })
+    }
+
+    fn amount(&self, item: usize) -> u64 {
+        let stock = &self.layout.stocks[item];
+        let demanded = stock.demands.iter().map(|demand| u64::from(demand.1));
+        let moved = self.flows(item).map(|(amount, doings)| amount.saturating_mul(doings));
+        moved.chain(demanded).fold(0, u64::saturating_add)
+    }
+
+    /// About how many variables the model has.
+    pub(super) fn counts(&self) -> u64 {
+        let along_chains = self.layout.units.iter().enumerate().map(|(index, unit)| {
+            let states = unit.rules.states.len() * (1 + unit.rules.counters.len() + unit.waits.len()) / 4;
+            let shifts = unit.calendar.as_ref().map_or(0, Vec::len) / 4;
+            (self.slots[index] as u64).saturating_mul((self.holds(index).count() * (1 + shifts) + states) as u64)
+        });
+        let of_stocks = self.layout.stocks.iter().enumerate().map(|(item, stock)| {
+            let is_consumed = self.layout.recipes.iter().any(|recipe| recipe.consumes.iter().any(|flow| flow.0 == item));
+            let doings = self.flows(item).map(|flow| flow.1).sum::<u64>();
+            let moments = stock.demands.len() as u64 + if is_consumed || stock.item.capacity.is_some() { doings } else { 0 };
+            moments.saturating_mul((self.flows(item).count() + stock.demands.len()) as u64)
+        });
+        along_chains.chain(of_stocks).fold(0, u64::saturating_add)
+    }
+}
