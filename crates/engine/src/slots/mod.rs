@@ -27,7 +27,8 @@ pub(crate) use runs::Runs;
 use taktline_model::sequence::{Initial, Rules};
 pub(crate) use threads::on_threads;
 pub(crate) use words::drop_needless;
-pub use words::{Finding, contradiction, find_word, first_word};
+use words::first_word;
+pub use words::{Finding, contradiction, find_word};
 
 /// A Pumpkin variable.
 pub type Variable = AffineView<DomainId>;

@@ -6,9 +6,38 @@
 use pumpkin_constraints::{binary_equals, table};
 use pumpkin_core::variables::TransformableVariable;
 use pumpkin_core::{Solver, predicate};
+use taktline_model::Stop;
 use taktline_model::sequence::{Initial, Rules};
 
-use super::{Poster, Variable};
+use super::{Finding, Poster, Shape, Variable, first_word, post_chain};
+
+/// One of the paper's three models of an open chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// Section 5.1.
+    Basic,
+    /// Section 5.2.
+    Tabular,
+    /// Section 5.3, which every solve uses.
+    Compound,
+}
+
+impl Model {
+    /// The first word in dictionary order that has the given state wherever one is given.
+    pub fn complete(self, rules: &Rules, given: &[Option<usize>], stop: &Stop) -> Finding {
+        let mut solver = Solver::default();
+        let mut poster = Poster::new(&mut solver);
+        let last = rules.states.len() - 1;
+        let slot = |state: &Option<usize>| poster.variable(state.unwrap_or(0) as i32, state.unwrap_or(last) as i32);
+        let slots: Vec<Variable> = given.iter().map(slot).collect();
+        match self {
+            Model::Basic => post_basic(&mut solver, rules, &slots, None),
+            Model::Tabular => post_tabular(&mut solver, rules, &slots, None),
+            Model::Compound => post_chain(&mut solver, rules, &slots, Shape::Open(None)),
+        }
+        first_word(&mut solver, &slots, u64::MAX, stop)
+    }
+}
 
 /// The greatest serial number of each state.
 fn longest_runs(rules: &Rules, slots: &[Variable], initial: Option<Initial>) -> Vec<i32> {
@@ -22,7 +51,7 @@ fn longest_runs(rules: &Rules, slots: &[Variable], initial: Option<Initial>) -> 
 }
 
 /// Posts constraints (1) to (5), with a state and a serial number for each slot.
-pub fn post_basic(
+pub(super) fn post_basic(
     solver: &mut Solver,
     rules: &Rules,
     slots: &[Variable],
@@ -88,7 +117,7 @@ fn post_basic_step(
 
 /// Posts constraint (6): the table `NextSerials` between the compound serial numbers of each two
 /// slots. The numbers are consecutive, since a decimal separator would leave holes in the domains.
-pub fn post_tabular(
+pub(super) fn post_tabular(
     solver: &mut Solver,
     rules: &Rules,
     slots: &[Variable],

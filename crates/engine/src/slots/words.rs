@@ -45,7 +45,7 @@ impl Brancher for LeftToRight<'_> {
 }
 
 /// The first word in dictionary order that the solver's constraints allow, within so many steps.
-pub fn first_word(solver: &mut Solver, slots: &[Variable], steps: u64, stop: &Stop) -> Finding {
+pub(super) fn first_word(solver: &mut Solver, slots: &[Variable], steps: u64, stop: &Stop) -> Finding {
     let (mut brancher, mut resolver) = (LeftToRight(slots), ResolutionResolver::default());
     match solver.satisfy(&mut brancher, &mut Budget { steps, stop }, &mut resolver) {
         SatisfactionResult::Satisfiable(found) => {

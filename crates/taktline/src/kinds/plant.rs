@@ -1,5 +1,6 @@
 //! Plants: a plan over a finite horizon.
 
+use taktline_engine::encode::plant::{self, Method};
 use taktline_model::plant::{Plan, Plant};
 use taktline_model::{Outcome, Result, Run, Time, Violation};
 
@@ -23,7 +24,7 @@ impl Kind for Plant {
     }
 
     fn solve(&self, run: &Run<Plan>) -> Result<Outcome<Plan>> {
-        taktline_engine::encode::plant::solve(self, run)
+        plant::solve(self, Method::Both, run)
     }
 
     fn verify(&self, plan: &Plan) -> Vec<Violation> {

@@ -5,9 +5,13 @@
 //! slot that a stage fills belongs to the `k`-th doing. Running counts along each chain therefore
 //! say which slots act together (`reached`), and what is in stock (`stocks`). Every time is a whole
 //! number of ticks, which loses no plan's makespan, as all rules bound differences of times.
+//!
+//! That model covers every plant, but bounds long plans poorly. A dynamic program over the same
+//! automata (`forward`) goes first: it finds good plans at once, and for many plants the proof too.
 
 mod branching;
 mod chain;
+mod forward;
 mod model;
 mod obstacles;
 mod reached;
@@ -20,14 +24,23 @@ use taktline_model::{Outcome, Result, Run, Status, Stop, Time};
 
 use self::search::{Effort, Found, Search};
 
+/// The searches that a solve uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The dynamic program, then the slot model.
+    Both,
+    /// The slot model alone, so that tests can compare the two.
+    Slots,
+}
+
 /// Finds a plan of a valid plant.
-pub fn solve(plant: &Plant, run: &Run<Plan>) -> Result<Outcome<Plan>> {
+pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<Plan>> {
     let layout = plant.layout()?;
     let latest = run.settings.target.map_or(layout.horizon, |target| target.min(layout.horizon));
     let horizon = latest.checked_div(layout.scale.tick()).map_or(0, |ticks| ticks.floor() as i64);
     let any_plan = plant.objective == Objective::Feasible || run.settings.target.is_some();
     let effort = if any_plan { Effort::AnyPlan } else { Effort::Shortest };
-    let Found { starts, bound } = Search::new(&layout, horizon, effort, run).run()?;
+    let Found { starts, bound } = Search::new(&layout, horizon, effort, run).run(method)?;
     let lower_bound = layout.scale.time(bound);
     let Some(starts) = starts else {
         return Ok(match bound > horizon {
@@ -37,7 +50,7 @@ pub fn solve(plant: &Plant, run: &Run<Plan>) -> Result<Outcome<Plan>> {
     };
     let starts = without_needless(&layout, starts, &run.stop);
     let plan = layout.plan(&search::earliest(&layout, &starts, &run.stop).unwrap_or(starts));
-    let proved = !any_plan && plan.makespan.0 <= lower_bound;
+    let proved = effort == Effort::Shortest && plan.makespan.0 <= lower_bound;
     Ok(Outcome {
         status: if proved { Status::Optimal } else { Status::Feasible },
         schedules: vec![plan],

@@ -4,6 +4,7 @@ use taktline_model::plant::Layout;
 use taktline_model::sequence::Rule;
 use taktline_model::{Run, Stop, Time};
 
+use super::Method;
 use super::search::{Effort, Search};
 use crate::slots::drop_needless;
 
@@ -27,9 +28,12 @@ pub(super) fn name(layout: &Layout, horizon: i64, stop: &Stop) -> Vec<String> {
     let run = Run { stop: stop.clone(), ..Run::unwatched(Default::default()) };
     let mut kept = layout.clone();
     let needed = drop_needless(&list(layout), &mut |some| {
+        if stop.is_due() {
+            return false;
+        }
         let mut fewer = kept.clone();
         some.iter().for_each(|obstacle| obstacle.lift(&mut fewer));
-        let found = Search::new(&fewer, horizon, Effort::Trial, &run).run();
+        let found = Search::new(&fewer, horizon, Effort::Trial, &run).run(Method::Both);
         found.is_ok_and(|found| found.bound > horizon).then(|| kept = fewer).is_some()
     });
     let end = layout.scale.time(horizon).to_decimal();

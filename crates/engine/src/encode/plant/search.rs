@@ -1,4 +1,5 @@
-//! The search for plans: short horizons first, then ever shorter makespans.
+//! The search for plans: narrow passes of the dynamic program, then wider ones, and the slot model
+//! for whatever they leave open.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -11,19 +12,31 @@ use pumpkin_core::{Solver, predicate};
 use taktline_model::plant::{Layout, Plan};
 use taktline_model::{Result, Run, Stop, Time};
 
+use super::Method;
 use super::branching::Chronological;
+use super::forward::Forward;
 use super::model::Model;
-use super::sizes::Sizes;
+use super::sizes::{MOST_TICKS, Sizes};
 use crate::slots::{Budget, Poster, on_threads};
 
 /// A horizon with no more slots than this on any resource is not cut shorter.
 const FEW_SLOTS: usize = 64;
 
 /// The steps for a horizon that is cut short, and for moving a plan's activities early.
-const TRIAL_STEPS: u64 = 20_000;
+const TRIAL_STEPS: u64 = 10_000;
 
 /// The steps after which a solver is rebuilt, since it never frees what it has learned.
 const SOLVER_STEPS: u64 = 1_000_000;
+
+/// The slot model branches by activity or in order of time, by turns or on a thread each.
+const STRATEGIES: usize = 2;
+
+/// The widths of the dynamic program's passes before any thread starts, and after.
+const NARROW: [usize; 3] = [8, 64, 512];
+const WIDE: [usize; 3] = [4_096, 32_768, usize::MAX];
+
+/// The most partial plans in one pass of a trial.
+const TRIAL_LABELS: usize = 100_000;
 
 /// How much a search is to find out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,14 +86,25 @@ impl<'a> Search<'a> {
     }
 
     /// The greatest makespan still of interest, unless the search is over.
-    fn wanted(&self) -> Option<i64> {
+    pub(super) fn wanted(&self) -> Option<i64> {
         let (found, most) = &*self.found();
         let settled = found.bound > *most || (found.starts.is_some() && self.effort != Effort::Shortest);
         (!settled && !self.run.stop.is_due()).then_some(*most)
     }
 
-    pub(super) fn run(self) -> Result<Found> {
-        let ends = on_threads(self.run.settings.threads.min(STRATEGIES), |thread| self.work(thread));
+    pub(super) fn run(self, method: Method) -> Result<Found> {
+        let sizes = Sizes::new(self.layout, self.found().1.min(MOST_TICKS));
+        let forward = Forward::new(&self, &sizes);
+        let labels = if self.effort == Effort::Trial { TRIAL_LABELS } else { usize::MAX };
+        let widen = |widths: &[usize]| widths.iter().all(|&width| forward.pass(width, labels));
+        let is_narrow = method == Method::Both && widen(&NARROW);
+        let threads = self.wanted().map_or(1, |_| self.run.settings.threads.min(STRATEGIES));
+        let ends = on_threads(threads, |thread| {
+            if thread == 0 && is_narrow {
+                widen(&WIDE);
+            }
+            self.work(threads - 1 - thread)
+        });
         let found = self.found.into_inner().unwrap_or_else(PoisonError::into_inner).0;
         match found.starts {
             Some(_) => Ok(found),
@@ -88,6 +112,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Searches the slot model.
     fn work(&self, thread: usize) -> Result<()> {
         // A generous horizon would make a model far larger than any good plan needs.
         let halves = std::iter::successors(self.wanted(), |horizon| Some(horizon / 2)).map(|horizon| Sizes::new(self.layout, horizon));
@@ -124,7 +149,6 @@ impl<'a> Search<'a> {
             return;
         };
         let mut turn = Turn { search: self, budget: Budget { steps, stop: &self.run.stop } };
-        let strategy = std::env::var("STRAT").map_or(strategy, |s| s.parse().unwrap());
         match strategy % STRATEGIES {
             0 => self.descend(&mut solver, &model, sizes, &mut AutonomousSearch::new(Chronological(&model)), &mut turn),
             _ => self.descend(&mut solver, &model, sizes, &mut Chronological(&model), &mut turn),
@@ -149,13 +173,15 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn bounded(&self, bound: i64) {
+    /// Notes that no plan ends before this many ticks.
+    pub(super) fn bounded(&self, bound: i64) {
         let (found, most) = &mut *self.found();
         found.bound = found.bound.max(bound.min(*most + 1));
         self.run.watcher.bounded(self.layout.scale.time(found.bound));
     }
 
-    fn improved(&self, starts: Vec<(usize, Time)>) {
+    /// Notes a valid plan.
+    pub(super) fn improved(&self, starts: Vec<(usize, Time)>) {
         let plan = self.layout.plan(&starts);
         let makespan = self.layout.scale.ticks(plan.makespan.0);
         let (found, most) = &mut *self.found();
@@ -166,8 +192,6 @@ impl<'a> Search<'a> {
     }
 }
 
-const STRATEGIES: usize = 2;
-
 /// The plan with the same order on every resource, and its activities moved early.
 pub(super) fn earliest(layout: &Layout, starts: &[(usize, Time)], stop: &Stop) -> Option<Vec<(usize, Time)>> {
     let mut sizes = Sizes::new(layout, layout.scale.ticks(layout.plan(starts).makespan.0));
@@ -175,6 +199,7 @@ pub(super) fn earliest(layout: &Layout, starts: &[(usize, Time)], stop: &Stop) -
     sizes.slots = filled.iter().map(Vec::len).collect();
     sizes.doings.fill(0);
     starts.iter().for_each(|&(recipe, _)| sizes.doings[recipe] += 1);
+    sizes.check().ok()?;
     let mut solver = Solver::default();
     let mut poster = Poster::new(&mut solver);
     let model = Model::post(&mut poster, &sizes, stop)?;

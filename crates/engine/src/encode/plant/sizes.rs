@@ -5,7 +5,7 @@ use taktline_model::sequence::MOST_SLOTS;
 use taktline_model::{Error, Result, Time};
 
 /// The longest horizon, in ticks. Pumpkin's sums of a few such times fit in 32 bits.
-const MOST_TICKS: i64 = 200_000_000;
+pub(super) const MOST_TICKS: i64 = 200_000_000;
 
 /// The most variables for running counts and stock levels, which is some hundreds of megabytes.
 const MOST_COUNTS: u64 = 200_000;

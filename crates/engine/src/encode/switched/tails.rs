@@ -48,13 +48,13 @@ impl Grain {
         };
         let mut heaviest_first = modes.clone();
         heaviest_first.sort_by_cached_key(weight);
-        // With one mode left to follow, the table shrinks again; so try the whole set first.
         let follow = |grain: &Grain, mode: usize| {
             let mut finer = grain.clone();
             finer.needs[mode] = case.counts[mode].start() - usize::from(mode == case.first);
             finer.spare -= finer.needs[mode];
             finer
         };
+        // Following all modes leaves fewer spare slots, so it may fit where following most does not.
         let whole = modes.iter().fold(grain.clone(), |grain, &mode| follow(&grain, mode));
         if fits(&whole) {
             let finest = Grain { by_first_mode: true, ..whole.clone() };
