@@ -1,4 +1,4 @@
-//! Finds a first word with one of Barták's three models, and prints the time as JSON.
+//! Finds a first word with one of Barták's three models, and prints its time and memory as JSON.
 //!
 //! Usage: `slot_models basic|tabular|compound STATES LONGEST_RUN SLOTS`
 #![allow(clippy::print_stdout)]
@@ -18,7 +18,9 @@ const GIVEN_EVERY: usize = 50;
 
 fn random_rules(states: usize, longest: u32, random: &mut Random) -> Rules {
     let state = |index: usize| {
-        let mut next: Vec<usize> = (0..5).map(|_| (index + random.random_range(1..states)) % states).collect();
+        let mut next: Vec<usize> = (0..5)
+            .map(|_| (index + random.random_range(1..states)) % states)
+            .collect();
         next.sort_unstable();
         next.dedup();
         let min_run = random.random_range(1..=longest.min(10));
@@ -29,19 +31,40 @@ fn random_rules(states: usize, longest: u32, random: &mut Random) -> Rules {
             ..StateRule::free(format!("s{index}"))
         }
     };
-    Rules { states: (0..states).map(state).collect(), counters: Vec::new() }
+    Rules {
+        states: (0..states).map(state).collect(),
+        counters: Vec::new(),
+    }
 }
 
 /// Some slots of a random word that obeys the rules.
 fn given_states(rules: &Rules, slots: usize, random: &mut Random) -> Vec<Option<usize>> {
     let (mut word, mut state) = (Vec::new(), 0);
     while word.len() < slots {
-        let StateRule { min_run, max_run, next, .. } = &rules.states[state];
+        let StateRule {
+            min_run,
+            max_run,
+            next,
+            ..
+        } = &rules.states[state];
         let run = random.random_range(*min_run..=max_run.unwrap_or(u32::MAX).min(min_run + 10));
         word.extend(std::iter::repeat_n(state, run as usize));
-        state = next.as_ref().map_or(state, |next| next[random.random_range(0..next.len())]);
+        state = next
+            .as_ref()
+            .map_or(state, |next| next[random.random_range(0..next.len())]);
     }
-    (0..slots).map(|slot| slot.is_multiple_of(GIVEN_EVERY).then_some(word[slot])).collect()
+    (0..slots)
+        .map(|slot| slot.is_multiple_of(GIVEN_EVERY).then_some(word[slot]))
+        .collect()
+}
+
+/// The peak resident memory, where the system tells it.
+fn peak_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(peak.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -63,10 +86,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("the model found no word, though one exists".into());
     };
     let seconds = started.elapsed().as_secs_f64();
-    let keeps = |(given, state): (&Option<usize>, &usize)| given.is_none_or(|given| given == *state);
+    let keeps =
+        |(given, state): (&Option<usize>, &usize)| given.is_none_or(|given| given == *state);
     if !rules.check_chain(None, &word).is_empty() || !given.iter().zip(&word).all(keeps) {
         return Err("the word breaks the rules".into());
     }
-    println!("{}", serde_json::json!({"seconds": seconds}));
+    println!(
+        "{}",
+        serde_json::json!({"seconds": seconds, "megabytes": peak_megabytes()})
+    );
     Ok(())
 }

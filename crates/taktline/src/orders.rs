@@ -60,15 +60,24 @@ impl Orders {
         match best.status() {
             Status::Optimal => {}
             Status::Infeasible => return Ok(()),
-            _ => return Err(Error::new("the search stopped before it proved which order is next")),
+            _ => {
+                return Err(Error::new(
+                    "the search stopped before it proved which order is next",
+                ));
+            }
         }
         let (others, is_full) = (best.alternatives(), best.schedules.len() == top);
         best.schedules.truncate(1);
         // A longer list may break ties differently, but it holds every order that is strictly better.
-        let new = [best].into_iter().chain(others).filter(|solution| self.seen.insert(solution.order()));
+        let new = [best]
+            .into_iter()
+            .chain(others)
+            .filter(|solution| self.seen.insert(solution.order()));
         self.ready.extend(new.map(Ok));
         if is_full && top == MOST_ORDERS {
-            return Err(Error::new(format!("at most {MOST_ORDERS} orders can be listed")));
+            return Err(Error::new(format!(
+                "at most {MOST_ORDERS} orders can be listed"
+            )));
         }
         self.top = is_full.then_some(MOST_ORDERS.min(8 * top));
         Ok(())

@@ -19,9 +19,14 @@ fn solve(problem: &Problem) -> Solution {
 /// The sorts of the rules that a result breaks.
 fn broken(problem: &Problem, result: &Value) -> Vec<String> {
     let violations = problem.verify(result.to_string()).unwrap();
-    violations.iter().map(|violation| violation.rule().to_string()).collect()
+    violations
+        .iter()
+        .map(|violation| violation.rule().to_string())
+        .collect()
 }
 
 fn refusal(file: &Value) -> String {
-    Problem::parse(file.to_string(), Format::Json).unwrap_err().to_string()
+    Problem::parse(file.to_string(), Format::Json)
+        .unwrap_err()
+        .to_string()
 }

@@ -46,16 +46,7 @@ impl Grid {
 
     /// The columns that a row has, rising.
     pub(crate) fn members(&self, row: usize) -> impl Iterator<Item = usize> + '_ {
-        let mut words = self.row(row).iter();
-        let (mut word, mut end) = (0_u64, 0);
-        std::iter::from_fn(move || {
-            while word == 0 {
-                (word, end) = (*words.next()?, end + 64);
-            }
-            let bit = word.trailing_zeros() as usize;
-            word &= word - 1;
-            Some(end - 64 + bit)
-        })
+        ones(self.row(row))
     }
 
     pub(crate) fn count(&self, row: usize) -> usize {
@@ -88,4 +79,18 @@ impl Grid {
     pub(crate) fn copy_from(&mut self, other: &Grid) {
         self.words.copy_from_slice(&other.words);
     }
+}
+
+/// The positions of the set bits, rising.
+pub(super) fn ones(words: &[u64]) -> impl Iterator<Item = usize> + '_ {
+    let mut words = words.iter();
+    let (mut word, mut end) = (0_u64, 0);
+    std::iter::from_fn(move || {
+        while word == 0 {
+            (word, end) = (*words.next()?, end + 64);
+        }
+        let bit = word.trailing_zeros() as usize;
+        word &= word - 1;
+        Some(end - 64 + bit)
+    })
 }

@@ -28,7 +28,9 @@ impl Model {
         let mut solver = Solver::default();
         let mut poster = Poster::new(&mut solver);
         let last = rules.states.len() - 1;
-        let slot = |state: &Option<usize>| poster.variable(state.unwrap_or(0) as i32, state.unwrap_or(last) as i32);
+        let slot = |state: &Option<usize>| {
+            poster.variable(state.unwrap_or(0) as i32, state.unwrap_or(last) as i32)
+        };
         let slots: Vec<Variable> = given.iter().map(slot).collect();
         match self {
             Model::Basic => post_basic(&mut solver, rules, &slots, None),

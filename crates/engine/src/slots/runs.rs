@@ -11,6 +11,7 @@
 
 use taktline_model::sequence::{Rule, Rules};
 
+use super::grid::ones;
 use super::{Grid, Shape};
 
 /// A position before any other.
@@ -28,6 +29,9 @@ pub(crate) struct Runs {
     borders: [Grid; 2],
     supported: Grid,
     tracks: Vec<Track>,
+    /// The states whose runs may end at this step, and at the one before.
+    exits: [Vec<u64>; 2],
+    /// The neighbours of the latest exits.
     reached: Vec<u64>,
 }
 
@@ -75,7 +79,8 @@ impl Track {
 impl Runs {
     /// Whether the rules have any transition or run length to filter by.
     pub(crate) fn restrict(rules: &Rules) -> bool {
-        let on_runs = |rule: &Rule| matches!(rule, Rule::MinRun(_) | Rule::MaxRun(_) | Rule::Next(_));
+        let on_runs =
+            |rule: &Rule| matches!(rule, Rule::MinRun(_) | Rule::MaxRun(_) | Rule::Next(_));
         rules.list().iter().any(on_runs)
     }
 
@@ -108,6 +113,7 @@ impl Runs {
             borders: [table.clone(), table.clone()],
             supported: table,
             tracks: vec![Track::UNSEEN; states],
+            exits: [(); 2].map(|()| vec![0; values.div_ceil(64)]),
             reached: vec![0; values.div_ceil(64)],
         }
     }
@@ -120,6 +126,38 @@ impl Runs {
         self.mark(domains, first_last);
         let possible = |slot| self.supported.row(slot).iter().any(|&word| word != 0);
         (0..domains.rows()).all(possible).then_some(&self.supported)
+    }
+
+    /// A cyclic word in which a run of `first` starts at slot 0, with each run as long as it can be.
+    /// A known border cuts the cycle into a tree, so one filtering leaves no dead end.
+    pub(crate) fn cycle_from(&mut self, first: usize, usable: &[usize]) -> Option<Vec<usize>> {
+        let slots = self.length as usize;
+        let mut domains = Grid::empty(slots, self.lengths.len());
+        for slot in 1..slots {
+            let allowed = usable
+                .iter()
+                .filter(|&&state| state != first || slot + 1 < slots);
+            allowed.for_each(|&state| domains.add(slot, state));
+        }
+        domains.add(0, first);
+        self.filter(&domains)?;
+        let (mut word, mut candidates) = (Vec::new(), vec![first]);
+        while word.len() < slots {
+            let last_slot = |&state: &usize| {
+                let Lengths { least, most, .. } = self.lengths[state];
+                let run = (word.len()..slots)
+                    .take(most as usize)
+                    .take_while(|&slot| domains.has(slot, state));
+                let ends = run
+                    .skip(least as usize - 1)
+                    .filter(|&slot| self.borders[1].has(slot, state));
+                Some((state, ends.last()?))
+            };
+            let (state, last) = candidates.iter().find_map(last_slot)?;
+            word.resize(last + 1, state);
+            candidates = self.neighbours[0].members(state).collect();
+        }
+        Some(word)
     }
 
     /// The first slot that may be the last one filled; -1 if all may be empty.
@@ -200,7 +238,9 @@ impl Runs {
             &mut self.borders[direction as usize],
             self.shape == Shape::Cyclic,
         );
-        self.reached.fill(0);
+        let [exits, earlier_exits] = &mut self.exits;
+        std::mem::swap(exits, earlier_exits);
+        exits.fill(0);
         for state in domains
             .members(slot(step))
             .take_while(|&state| state < self.lengths.len())
@@ -215,7 +255,12 @@ impl Runs {
                 track.start = track.start.max(track.since);
             }
             let start = track.start.max(loose);
-            if start >= track.since && step - start < most {
+            exits[state / 64] |=
+                u64::from((start >= track.since) & (step - start < most)) << (state % 64);
+        }
+        if step == 0 || exits != earlier_exits {
+            self.reached.fill(0);
+            for state in ones(exits) {
                 let next = self.neighbours[direction as usize].row(state);
                 self.reached
                     .iter_mut()

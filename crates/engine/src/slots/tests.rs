@@ -196,6 +196,23 @@ fn the_compound_model_leaves_exactly_the_supported_values() {
 }
 
 #[test]
+fn one_filtering_finds_a_cycle_from_any_border_that_has_one() {
+    let mut random = Random::seed_from_u64(7);
+    for _ in 0..500 {
+        let (rules, length) = (random_graph(&mut random), random.random_range(2..=6));
+        let mut words = accepted(&rules, Shape::Cyclic, length);
+        words.retain(|word| word[0] == 0 && word[length - 1] != 0);
+        let usable: Vec<usize> = rules.usable().collect();
+        match Runs::new(&rules, length, Shape::Cyclic).cycle_from(0, &usable) {
+            Some(word) => {
+                assert!(words.contains(&word.iter().map(|&state| state as i32).collect()))
+            }
+            None => assert!(words.is_empty(), "{rules:?}"),
+        }
+    }
+}
+
+#[test]
 fn the_basic_model_misses_a_pruning_that_the_other_two_make() {
     // As in the paper's Figure 7. With runs of 3 or 4 of state 0 and exactly 2 of state 1, a chain
     // that starts with 0 reads 00011000, 00001100 and so on: the seventh slot never holds 1.

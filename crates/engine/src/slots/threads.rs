@@ -5,11 +5,19 @@
 pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let work = &work;
     std::thread::scope(|scope| {
-        let spawn = |index| std::thread::Builder::new().spawn_scoped(scope, move || work(index)).ok();
+        let spawn = |index| {
+            std::thread::Builder::new()
+                .spawn_scoped(scope, move || work(index))
+                .ok()
+        };
         let others: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut results = vec![work(0)];
         for other in others {
-            results.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results.push(
+                other
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
         }
         results
     })

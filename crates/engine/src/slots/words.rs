@@ -10,10 +10,13 @@ use pumpkin_core::{Solver, predicate};
 use taktline_model::Stop;
 use taktline_model::sequence::Rules;
 
-use super::{Budget, Poster, Shape, Variable, count_ranges, post_chain};
+use super::{Budget, Poster, Runs, Shape, Variable, count_ranges, post_chain};
 
 /// The decisions and conflicts spent on showing that one rule has no part in a contradiction.
 const NAMING_STEPS: u64 = 20_000;
+
+/// The first states that are tried for a word without any search.
+const LUCKY_TRIES: usize = 8;
 
 /// The end of a search for one word.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,7 +48,12 @@ impl Brancher for LeftToRight<'_> {
 }
 
 /// The first word in dictionary order that the solver's constraints allow, within so many steps.
-pub(super) fn first_word(solver: &mut Solver, slots: &[Variable], steps: u64, stop: &Stop) -> Finding {
+pub(super) fn first_word(
+    solver: &mut Solver,
+    slots: &[Variable],
+    steps: u64,
+    stop: &Stop,
+) -> Finding {
     let (mut brancher, mut resolver) = (LeftToRight(slots), ResolutionResolver::default());
     match solver.satisfy(&mut brancher, &mut Budget { steps, stop }, &mut resolver) {
         SatisfactionResult::Satisfiable(found) => {
@@ -78,6 +86,12 @@ pub fn find_word(
         let Some(counts) = count_ranges(rules, length, shape) else {
             continue;
         };
+        if let Some(word) = (shape == Shape::Cyclic)
+            .then(|| lucky_cycle(rules, length, stop))
+            .flatten()
+        {
+            return Finding::Word(word);
+        }
         let mut solver = Solver::default();
         let mut poster = Poster::new(&mut solver);
         let last = shape.values(rules) as i32 - 1;
@@ -95,6 +109,19 @@ pub fn find_word(
         }
     }
     finding
+}
+
+/// A word made from the transitions and runs alone, if it happens to obey the other rules too.
+/// It takes one filtering where the search takes one for each slot.
+fn lucky_cycle(rules: &Rules, length: usize, stop: &Stop) -> Option<Vec<usize>> {
+    let usable: Vec<usize> = rules.usable().collect();
+    let mut runs = Runs::new(rules, length, Shape::Cyclic);
+    let firsts = usable
+        .iter()
+        .take(LUCKY_TRIES)
+        .take_while(|_| !stop.is_due());
+    let mut words = firsts.filter_map(|&first| runs.cycle_from(first, &usable));
+    words.find(|word| rules.check_cycle(word).is_empty())
 }
 
 /// Sentences that name rules which no word of the `lengths` obeys together. `None` if some word

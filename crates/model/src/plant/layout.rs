@@ -99,7 +99,8 @@ pub struct Hold {
 impl Wait {
     /// Whether the window binds a slot in state `from` and the next, in state `to`.
     pub fn binds(&self, from: usize, to: usize) -> bool {
-        let fits = self.from.is_none_or(|state| state == from) && self.to.is_none_or(|state| state == to);
+        let fits =
+            self.from.is_none_or(|state| state == from) && self.to.is_none_or(|state| state == to);
         fits && (from != to || self.from.and(self.to).is_some())
     }
 }
@@ -107,20 +108,32 @@ impl Wait {
 impl Unit {
     /// A transition window in the user's names.
     pub fn describe(&self, wait: &Wait) -> String {
-        let name = |state: Option<usize>| state.map_or("another state".into(), |state| format!("{:?}", self.rules.states[state].name));
+        let name = |state: Option<usize>| {
+            state.map_or("another state".into(), |state| {
+                format!("{:?}", self.rules.states[state].name)
+            })
+        };
         let min = wait.min.to_decimal();
         let time = match wait.max {
             Some(max) => format!("{min} to {}", max.to_decimal()),
             None => format!("at least {min}"),
         };
         match wait.from.or(wait.to) {
-            Some(_) => format!("the time from {} to {} is {time}", name(wait.from), name(wait.to)),
+            Some(_) => format!(
+                "the time from {} to {} is {time}",
+                name(wait.from),
+                name(wait.to)
+            ),
             None => format!("a change of state takes {time}"),
         }
     }
 
     fn states(&self) -> Result<Names<'_>> {
-        Names::new("state", "states", self.rules.states.iter().map(|state| &*state.name))
+        Names::new(
+            "state",
+            "states",
+            self.rules.states.iter().map(|state| &*state.name),
+        )
     }
 }
 
@@ -135,7 +148,10 @@ fn find(names: &Names, name: &str, field: String) -> Result<usize> {
 impl Plant {
     /// The plant by position.
     pub fn layout(&self) -> Result<Layout> {
-        for (field, size) in [("resources", self.resources.len()), ("activities", self.activities.len())] {
+        for (field, size) in [
+            ("resources", self.resources.len()),
+            ("activities", self.activities.len()),
+        ] {
             if !(1..=MOST_ENTRIES).contains(&size) {
                 let help = format!("a plant has from 1 to {MOST_ENTRIES}");
                 return refuse(field, format!("the plant has {size} {field}"), &help);
@@ -144,42 +160,105 @@ impl Plant {
         let scale = self.scale()?;
         let last_due = self.demands.iter().filter_map(|demand| demand.due).max();
         let Some(horizon) = self.horizon.or(last_due) else {
-            return refuse("horizon", "the plant has no horizon", "add a horizon, or give a demand a due date");
+            return refuse(
+                "horizon",
+                "the plant has no horizon",
+                "add a horizon, or give a demand a due date",
+            );
         };
-        let resources = Names::new("resource", "resources", self.resources.iter().map(|it| &*it.name))?;
+        let resources = Names::new(
+            "resource",
+            "resources",
+            self.resources.iter().map(|it| &*it.name),
+        )?;
         let items = Names::new("item", "items", self.items.iter().map(|it| &*it.name))?;
-        Names::new("activity", "activities", self.activities.iter().map(|it| &*it.name))?;
+        Names::new(
+            "activity",
+            "activities",
+            self.activities.iter().map(|it| &*it.name),
+        )?;
+        self.check_holders(&resources)?;
         let unit = |(index, resource)| self.unit(&format!("resources[{index}]"), resource);
-        let units: Vec<Unit> = self.resources.iter().enumerate().map(unit).collect::<Result<_>>()?;
+        let units: Vec<Unit> = self
+            .resources
+            .iter()
+            .enumerate()
+            .map(unit)
+            .collect::<Result<_>>()?;
         let states: Vec<Names> = units.iter().map(Unit::states).collect::<Result<_>>()?;
-        let recipe = |(index, activity)| recipe(&format!("activities[{index}]"), activity, &resources, &states, &items);
+        let recipe = |(index, activity)| {
+            recipe(
+                &format!("activities[{index}]"),
+                activity,
+                &resources,
+                &states,
+                &items,
+            )
+        };
         Ok(Layout {
             horizon,
-            recipes: self.activities.iter().enumerate().map(recipe).collect::<Result<_>>()?,
+            recipes: self
+                .activities
+                .iter()
+                .enumerate()
+                .map(recipe)
+                .collect::<Result<_>>()?,
             stocks: self.stocks(&items, horizon)?,
             units,
             scale,
         })
     }
 
+    /// Comes before the resources' rules, where a misspelt resource would show as a missing state.
+    fn check_holders(&self, resources: &Names) -> Result<()> {
+        for (index, activity) in self.activities.iter().enumerate() {
+            for (entry, stage) in activity.stages.iter().enumerate() {
+                for name in stage.holds.keys() {
+                    find(
+                        resources,
+                        name,
+                        format!("activities[{index}].stages[{entry}].holds.{name}"),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Refuses a negative time, and times that no tick can count.
     fn scale(&self) -> Result<Scale> {
         let mut times: Vec<(String, Time)> = Vec::new();
-        let mut add = |field: String, time: Option<Time>| times.extend(time.map(|time| (field, time)));
+        let mut add =
+            |field: String, time: Option<Time>| times.extend(time.map(|time| (field, time)));
         add("horizon".into(), self.horizon);
         for (index, resource) in self.resources.iter().enumerate() {
             for (entry, transition) in resource.transitions.iter().enumerate() {
-                add(format!("resources[{index}].transitions[{entry}].min"), Some(transition.min));
-                add(format!("resources[{index}].transitions[{entry}].max"), transition.max);
+                add(
+                    format!("resources[{index}].transitions[{entry}].min"),
+                    Some(transition.min),
+                );
+                add(
+                    format!("resources[{index}].transitions[{entry}].max"),
+                    transition.max,
+                );
             }
             for (entry, shift) in resource.calendar.iter().flatten().enumerate() {
-                add(format!("resources[{index}].calendar[{entry}].from"), Some(shift.from));
-                add(format!("resources[{index}].calendar[{entry}].to"), Some(shift.to));
+                add(
+                    format!("resources[{index}].calendar[{entry}].from"),
+                    Some(shift.from),
+                );
+                add(
+                    format!("resources[{index}].calendar[{entry}].to"),
+                    Some(shift.to),
+                );
             }
         }
         for (index, activity) in self.activities.iter().enumerate() {
             for (entry, stage) in activity.stages.iter().enumerate() {
-                add(format!("activities[{index}].stages[{entry}].duration"), Some(stage.duration));
+                add(
+                    format!("activities[{index}].stages[{entry}].duration"),
+                    Some(stage.duration),
+                );
             }
         }
         for (index, demand) in self.demands.iter().enumerate() {
@@ -189,7 +268,8 @@ impl Plant {
             let message = format!("the time {} is negative", time.to_decimal());
             return refuse(field, message, "a plan starts at time 0");
         }
-        Scale::of(times.iter().map(|it| it.1)).or_else(|cause| refuse(&times[cause.index].0, cause.to_string(), "round the times"))
+        Scale::of(times.iter().map(|it| it.1))
+            .or_else(|cause| refuse(&times[cause.index].0, cause.to_string(), "round the times"))
     }
 
     fn unit(&self, field: &str, resource: &Resource) -> Result<Unit> {
@@ -199,22 +279,48 @@ impl Plant {
             let held = stages.filter_map(|stage| stage.holds.get(&resource.name));
             let mut seen = HashSet::new();
             let all = held.chain(resource.initial.iter().map(|initial| &initial.state));
-            names.extend(all.map(String::as_str).filter(|&name| !name.trim().is_empty() && seen.insert(name)));
+            names.extend(
+                all.map(String::as_str)
+                    .filter(|&name| !name.trim().is_empty() && seen.insert(name)),
+            );
         }
         let states = Names::new("state", &format!("{field}.states"), names.iter().copied())?;
-        if let Some(index) = resource.states.iter().position(|state| state.parts.is_some()) {
+        if let Some(index) = resource
+            .states
+            .iter()
+            .position(|state| state.parts.is_some())
+        {
             let field = format!("{field}.states[{index}].parts");
-            return refuse(field, "a state of a plant makes no parts", "say in `makes` what an activity makes");
+            return refuse(
+                field,
+                "a state of a plant makes no parts",
+                "say in `makes` what an activity makes",
+            );
         }
         let rules = Rules::new(field, "state", &names, &resource.states, &resource.counters)?;
-        let wait = |(index, transition)| wait(&format!("{field}.transitions[{index}]"), transition, &states);
+        let wait = |(index, transition)| {
+            wait(
+                &format!("{field}.transitions[{index}]"),
+                transition,
+                &states,
+            )
+        };
         Ok(Unit {
             name: resource.name.clone(),
             slots: resource.slots,
             initial: initial(field, resource, &states, &rules)?,
             rules,
-            waits: resource.transitions.iter().enumerate().map(wait).collect::<Result<_>>()?,
-            calendar: resource.calendar.as_deref().map(|shifts| calendar(field, shifts)).transpose()?,
+            waits: resource
+                .transitions
+                .iter()
+                .enumerate()
+                .map(wait)
+                .collect::<Result<_>>()?,
+            calendar: resource
+                .calendar
+                .as_deref()
+                .map(|shifts| calendar(field, shifts))
+                .transpose()?,
         })
     }
 
@@ -222,29 +328,53 @@ impl Plant {
         let mut stocks = Vec::new();
         for (index, item) in self.items.iter().enumerate() {
             if let Some(capacity) = item.capacity.filter(|&capacity| item.initial > capacity) {
-                let message = format!("{:?} starts with {}, above its capacity {capacity}", item.name, item.initial);
-                return refuse(format!("items[{index}].initial"), message, "raise the capacity");
+                let message = format!(
+                    "{:?} starts with {}, above its capacity {capacity}",
+                    item.name, item.initial
+                );
+                return refuse(
+                    format!("items[{index}].initial"),
+                    message,
+                    "raise the capacity",
+                );
             }
-            stocks.push(Stock { item: item.clone(), demands: Vec::new() });
+            stocks.push(Stock {
+                item: item.clone(),
+                demands: Vec::new(),
+            });
         }
         for (index, demand) in self.demands.iter().enumerate() {
             let item = find(items, &demand.item, format!("demands[{index}].item"))?;
-            stocks[item].demands.push((demand.due.unwrap_or(horizon), demand.quantity));
+            stocks[item]
+                .demands
+                .push((demand.due.unwrap_or(horizon), demand.quantity));
         }
         stocks.iter_mut().for_each(|stock| stock.demands.sort());
         Ok(stocks)
     }
 }
 
-fn initial(field: &str, resource: &Resource, states: &Names, rules: &Rules) -> Result<Option<Initial>> {
+fn initial(
+    field: &str,
+    resource: &Resource,
+    states: &Names,
+    rules: &Rules,
+) -> Result<Option<Initial>> {
     let Some(initial) = &resource.initial else {
         return Ok(None);
     };
     let state = find(states, &initial.state, format!("{field}.initial.state"))?;
     let run = initial.run.unwrap_or(1);
     if !(1..=rules.states[state].max_run.unwrap_or(u32::MAX)).contains(&run) {
-        let message = format!("{:?} cannot start with a run of {run} of {:?}", resource.name, initial.state);
-        return refuse(format!("{field}.initial.run"), message, "a run is from 1 to the state's max_run");
+        let message = format!(
+            "{:?} cannot start with a run of {run} of {:?}",
+            resource.name, initial.state
+        );
+        return refuse(
+            format!("{field}.initial.run"),
+            message,
+            "a run is from 1 to the state's max_run",
+        );
     }
     Ok(Some(Initial { state, run }))
 }
@@ -252,10 +382,22 @@ fn initial(field: &str, resource: &Resource, states: &Names, rules: &Rules) -> R
 fn wait(field: &str, transition: &Transition, states: &Names) -> Result<Wait> {
     let &Transition { min, max, .. } = transition;
     if let Some(max) = max.filter(|&max| max < min) {
-        let message = format!("the transition has min {} above max {}", min.to_decimal(), max.to_decimal());
-        return refuse(format!("{field}.min"), message, "raise max, or leave it out for no limit");
+        let message = format!(
+            "the transition has min {} above max {}",
+            min.to_decimal(),
+            max.to_decimal()
+        );
+        return refuse(
+            format!("{field}.min"),
+            message,
+            "raise max, or leave it out for no limit",
+        );
     }
-    let state = |name: &Option<String>, part| name.as_ref().map(|name| find(states, name, format!("{field}.{part}"))).transpose();
+    let state = |name: &Option<String>, part| {
+        name.as_ref()
+            .map(|name| find(states, name, format!("{field}.{part}")))
+            .transpose()
+    };
     Ok(Wait {
         from: state(&transition.from, "from")?,
         to: state(&transition.to, "to")?,
@@ -268,7 +410,11 @@ fn wait(field: &str, transition: &Transition, states: &Names) -> Result<Wait> {
 fn calendar(field: &str, shifts: &[Shift]) -> Result<Vec<Shift>> {
     if let Some(index) = shifts.iter().position(|shift| shift.to < shift.from) {
         let field = format!("{field}.calendar[{index}].to");
-        return refuse(field, "the shift ends before it starts", "count both times from time 0");
+        return refuse(
+            field,
+            "the shift ends before it starts",
+            "count both times from time 0",
+        );
     }
     let mut shifts = shifts.to_vec();
     shifts.sort_by_key(|shift| shift.from);
@@ -282,33 +428,63 @@ fn calendar(field: &str, shifts: &[Shift]) -> Result<Vec<Shift>> {
     Ok(shifts)
 }
 
-fn recipe(field: &str, activity: &Activity, resources: &Names, states: &[Names], items: &Names) -> Result<Recipe> {
-    let Activity { name, min_count, max_count, .. } = activity;
+fn recipe(
+    field: &str,
+    activity: &Activity,
+    resources: &Names,
+    states: &[Names],
+    items: &Names,
+) -> Result<Recipe> {
+    let Activity {
+        name,
+        min_count,
+        max_count,
+        ..
+    } = activity;
     let (mut holds, mut offset) = (Vec::new(), Time::ZERO);
     for (index, stage) in activity.stages.iter().enumerate() {
         let (field, duration) = (format!("{field}.stages[{index}]"), stage.duration);
         if duration == Time::ZERO {
             let message = format!("a stage of {name:?} takes no time");
-            return refuse(format!("{field}.duration"), message, "give it a duration above 0");
+            return refuse(
+                format!("{field}.duration"),
+                message,
+                "give it a duration above 0",
+            );
         }
         for (resource, state) in &stage.holds {
             let field = format!("{field}.holds.{resource}");
-            let unit = find(resources, resource, field.clone())?;
+            let unit = resources.find(resource)?;
             let state = find(&states[unit], state, field)?;
-            holds.push(Hold { unit, state, offset, duration });
+            holds.push(Hold {
+                unit,
+                state,
+                offset,
+                duration,
+            });
         }
         offset += duration;
     }
     if holds.is_empty() {
         let message = format!("{name:?} holds no resource");
-        return refuse(format!("{field}.stages"), message, "give it a stage that holds one");
+        return refuse(
+            format!("{field}.stages"),
+            message,
+            "give it a stage that holds one",
+        );
     }
     if let Some(most) = max_count.filter(|most| most < min_count) {
         let message = format!("{name:?} has min_count {min_count} above max_count {most}");
-        return refuse(format!("{field}.min_count"), message, "raise max_count, or leave it out for no limit");
+        return refuse(
+            format!("{field}.min_count"),
+            message,
+            "raise max_count, or leave it out for no limit",
+        );
     }
     let amounts = |part: &str, amounts: &BTreeMap<String, u32>| -> Result<Vec<(usize, u32)>> {
-        let entry = |(item, &amount): (&String, &u32)| Ok((find(items, item, format!("{field}.{part}.{item}"))?, amount));
+        let entry = |(item, &amount): (&String, &u32)| {
+            Ok((find(items, item, format!("{field}.{part}.{item}"))?, amount))
+        };
         amounts.iter().map(entry).collect()
     };
     Ok(Recipe {

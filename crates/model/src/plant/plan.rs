@@ -53,15 +53,27 @@ impl Layout {
         let mut activities: Vec<Task> = starts.iter().map(task).collect();
         activities.sort_by_key(|task| task.start);
         Plan {
-            makespan: activities.iter().filter_map(|task| task.end).max().unwrap_or_default(),
+            makespan: activities
+                .iter()
+                .filter_map(|task| task.end)
+                .max()
+                .unwrap_or_default(),
             activities,
         }
     }
 
     /// Each task's recipe and start, unless a name is unknown or a start is out of all range.
     pub fn starts(&self, plan: &Plan) -> Result<Vec<(usize, Time)>> {
-        let names = Names::new("activity", "activities", self.recipes.iter().map(|it| &*it.name))?;
-        let start = |Task { activity, start: Exact(start), .. }: &Task| {
+        let names = Names::new(
+            "activity",
+            "activities",
+            self.recipes.iter().map(|it| &*it.name),
+        )?;
+        let start = |Task {
+                         activity,
+                         start: Exact(start),
+                         ..
+                     }: &Task| {
             let recipe = names.find(activity)?;
             let cause = if !(Time::ZERO..=self.horizon).contains(start) {
                 "outside the horizon"
@@ -70,7 +82,9 @@ impl Layout {
             } else {
                 return Ok((recipe, *start));
             };
-            Err(Error::new(format!("{activity:?} starts at {start}, {cause}")))
+            Err(Error::new(format!(
+                "{activity:?} starts at {start}, {cause}"
+            )))
         };
         plan.activities.iter().map(start).collect()
     }
@@ -89,7 +103,9 @@ impl Layout {
                 });
             }
         }
-        slots.iter_mut().for_each(|chain| chain.sort_by_key(|slot| slot.start));
+        slots
+            .iter_mut()
+            .for_each(|chain| chain.sort_by_key(|slot| slot.start));
         slots
     }
 }

@@ -17,7 +17,9 @@ impl Layout {
         for (unit, slots) in self.units.iter().zip(self.slots(&starts)) {
             let word: Vec<usize> = slots.iter().map(|slot| slot.state).collect();
             let found = unit.rules.check_chain(unit.initial, &word).into_iter();
-            let found = found.chain(unit.check_gaps(&slots)).chain(unit.check_availability(&slots));
+            let found = found
+                .chain(unit.check_gaps(&slots))
+                .chain(unit.check_availability(&slots));
             broken.extend(found.map(|violation| on_unit(unit, &violation)));
         }
         broken.extend(self.check_stocks(&starts));
@@ -30,15 +32,24 @@ impl Layout {
             let end = start + self.recipes[recipe].length;
             let fact = || format!("{:?} from {start} ends at {end}", task.activity);
             if end > self.horizon {
-                broken.push(Violation::new("horizon", format!("{}, after the horizon {}", fact(), self.horizon)));
+                broken.push(Violation::new(
+                    "horizon",
+                    format!("{}, after the horizon {}", fact(), self.horizon),
+                ));
             }
             if let Some(Exact(given)) = task.end.filter(|given| given.0 != end) {
-                broken.push(Violation::new("duration", format!("{}, not at {given}", fact())));
+                broken.push(Violation::new(
+                    "duration",
+                    format!("{}, not at {given}", fact()),
+                ));
             }
             last = last.max(end);
         }
         if last != plan.makespan.0 {
-            let message = format!("the last activity ends at {last}, not at {}", plan.makespan.0);
+            let message = format!(
+                "the last activity ends at {last}, not at {}",
+                plan.makespan.0
+            );
             broken.push(Violation::new("makespan", message));
         }
         broken
@@ -47,15 +58,21 @@ impl Layout {
     fn check_counts(&self, starts: &[(usize, Time)]) -> impl Iterator<Item = Violation> {
         let mut counts = vec![0_u64; self.recipes.len()];
         starts.iter().for_each(|&(recipe, _)| counts[recipe] += 1);
-        self.recipes.iter().zip(counts).filter_map(|(recipe, count)| {
-            let (name, limit) = match recipe.max_count {
-                Some(most) if count > most.into() => ("max_count", most),
-                _ if count < recipe.min_count.into() => ("min_count", recipe.min_count),
-                _ => return None,
-            };
-            let message = format!("{:?} has {name} {limit}, but its count is {count}", recipe.name);
-            Some(Violation::new("count", message))
-        })
+        self.recipes
+            .iter()
+            .zip(counts)
+            .filter_map(|(recipe, count)| {
+                let (name, limit) = match recipe.max_count {
+                    Some(most) if count > most.into() => ("max_count", most),
+                    _ if count < recipe.min_count.into() => ("min_count", recipe.min_count),
+                    _ => return None,
+                };
+                let message = format!(
+                    "{:?} has {name} {limit}, but its count is {count}",
+                    recipe.name
+                );
+                Some(Violation::new("count", message))
+            })
     }
 
     /// What is made, consumed and delivered at one moment counts together.
@@ -63,7 +80,10 @@ impl Layout {
         let mut changes = vec![BTreeMap::<Time, i64>::new(); self.stocks.len()];
         for &(recipe, start) in starts {
             let recipe = &self.recipes[recipe];
-            for (amounts, time, sign) in [(&recipe.consumes, start, -1), (&recipe.makes, start + recipe.length, 1)] {
+            for (amounts, time, sign) in [
+                (&recipe.consumes, start, -1),
+                (&recipe.makes, start + recipe.length, 1),
+            ] {
                 for &(item, amount) in amounts {
                     *changes[item].entry(time).or_default() += sign * i64::from(amount);
                 }
@@ -79,22 +99,35 @@ impl Layout {
                 if level < 0 {
                     let is_due = stock.demands.iter().any(|demand| demand.0 == time);
                     let message = format!("at {time}, {name:?} is {} short", -level);
-                    return Some(Violation::new(if is_due { "demand" } else { "stock" }, message));
+                    return Some(Violation::new(
+                        if is_due { "demand" } else { "stock" },
+                        message,
+                    ));
                 }
-                let capacity = stock.item.capacity.filter(|&capacity| level > capacity.into())?;
-                let message = format!("at {time}, the stock of {name:?} is {level}, above its capacity {capacity}");
+                let capacity = stock
+                    .item
+                    .capacity
+                    .filter(|&capacity| level > capacity.into())?;
+                let message = format!(
+                    "at {time}, the stock of {name:?} is {level}, above its capacity {capacity}"
+                );
                 Some(Violation::new("capacity", message))
             })
         };
-        self.stocks.iter().zip(changes).filter_map(first_fault).collect()
+        self.stocks
+            .iter()
+            .zip(changes)
+            .filter_map(first_fault)
+            .collect()
     }
 }
 
 /// The violation with the resource's name in front.
 fn on_unit(unit: &Unit, violation: &Violation) -> Violation {
-    const RULES: [&str; 10] = ["min_run", "max_run", "next", "count", "share", "counter", "overlap", "transition", "slots", "calendar"];
-    let rule = RULES.into_iter().find(|&rule| rule == violation.rule());
-    Violation::new(rule.unwrap_or("state"), format!("on {:?}, {}", unit.name, violation.message()))
+    Violation::new(
+        violation.rule(),
+        format!("on {:?}, {}", unit.name, violation.message()),
+    )
 }
 
 impl Unit {
@@ -103,13 +136,27 @@ impl Unit {
         let mut before = self.initial.map(|initial| (initial.state, Time::ZERO));
         for slot in slots {
             if let Some((state, end)) = before {
-                let fact = || format!("a slot starts at {} and the one before ends at {end}", slot.start);
+                let fact = || {
+                    format!(
+                        "a slot starts at {} and the one before ends at {end}",
+                        slot.start
+                    )
+                };
                 if slot.start < end {
                     broken.push(Violation::new("overlap", fact()));
                 }
-                for wait in self.waits.iter().filter(|wait| wait.binds(state, slot.state)) {
-                    if slot.start < end + wait.min || wait.max.is_some_and(|max| slot.start > end + max) {
-                        broken.push(Violation::new("transition", format!("{}, but {}", self.describe(wait), fact())));
+                for wait in self
+                    .waits
+                    .iter()
+                    .filter(|wait| wait.binds(state, slot.state))
+                {
+                    if slot.start < end + wait.min
+                        || wait.max.is_some_and(|max| slot.start > end + max)
+                    {
+                        broken.push(Violation::new(
+                            "transition",
+                            format!("{}, but {}", self.describe(wait), fact()),
+                        ));
                     }
                 }
             }
@@ -120,13 +167,28 @@ impl Unit {
 
     fn check_availability(&self, slots: &[Slot]) -> impl Iterator<Item = Violation> {
         let too_many = self.slots.filter(|&most| slots.len() > most as usize);
-        let too_many = too_many.map(|most| Violation::new("slots", format!("{} slots are filled, of {most}", slots.len())));
+        let too_many = too_many.map(|most| {
+            Violation::new(
+                "slots",
+                format!("{} slots are filled, of {most}", slots.len()),
+            )
+        });
         let outside = |slot: &&Slot| {
-            let within = |shifts: &Vec<super::Shift>| shifts.iter().any(|shift| shift.from <= slot.start && slot.end <= shift.to);
+            let within = |shifts: &Vec<super::Shift>| {
+                shifts
+                    .iter()
+                    .any(|shift| shift.from <= slot.start && slot.end <= shift.to)
+            };
             !self.calendar.as_ref().is_none_or(within)
         };
         let outside = slots.iter().filter(outside).map(|slot| {
-            Violation::new("calendar", format!("the slot from {} to {} is outside the calendar", slot.start, slot.end))
+            Violation::new(
+                "calendar",
+                format!(
+                    "the slot from {} to {} is outside the calendar",
+                    slot.start, slot.end
+                ),
+            )
         });
         too_many.into_iter().chain(outside)
     }

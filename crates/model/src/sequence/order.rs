@@ -43,7 +43,9 @@ impl Switched {
 impl Rules {
     /// The parts that a word makes.
     pub fn parts(&self, word: &[usize]) -> u64 {
-        word.iter().map(|&state| u64::from(self.states[state].parts)).sum()
+        word.iter()
+            .map(|&state| u64::from(self.states[state].parts))
+            .sum()
     }
 }
 
@@ -56,19 +58,27 @@ impl Order {
             time_per_part: parts.map(|parts| Exact(cycle_time / Time::new(parts.into(), 1))),
             schedule: word.iter().map(|&mode| system.names[mode].into()).collect(),
             events: system.events.iter().map(ToString::to_string).collect(),
-            times: times.into_iter().map(|slot| slot.into_iter().map(Exact).collect()).collect(),
+            times: times
+                .into_iter()
+                .map(|slot| slot.into_iter().map(Exact).collect())
+                .collect(),
         }
     }
 
     /// Every rule of the system and its sequence that this order breaks.
     pub fn verify(&self, switched: &Switched) -> Vec<Violation> {
-        self.replay(switched).unwrap_or_else(|error| vec![Violation::new("schedule", error.message())])
+        self.replay(switched)
+            .unwrap_or_else(|error| vec![Violation::new("schedule", error.message())])
     }
 
     fn replay(&self, switched: &Switched) -> Result<Vec<Violation>> {
         let (system, (sequence, rules)) = (switched.system()?, switched.order_rules()?);
         let modes = Names::new("mode", "modes", system.names.iter().copied())?;
-        let word: Vec<usize> = self.schedule.iter().map(|name| modes.find(name)).collect::<Result<_>>()?;
+        let word: Vec<usize> = self
+            .schedule
+            .iter()
+            .map(|name| modes.find(name))
+            .collect::<Result<_>>()?;
         if !sequence.lengths(&rules).contains(&word.len()) {
             let message = format!("the sequence does not allow a length of {}", word.len());
             return Ok(vec![Violation::new("length", message)]);
@@ -84,7 +94,10 @@ impl Order {
         let message = match (self.time_per_part, actual) {
             (_, None) if counted => "the order has no time per part".into(),
             (Some(Exact(given)), _) if Some(given) != actual => {
-                format!("{parts} parts in {} do not take {given} each", self.cycle_time.0)
+                format!(
+                    "{parts} parts in {} do not take {given} each",
+                    self.cycle_time.0
+                )
             }
             _ => return None,
         };
@@ -94,16 +107,25 @@ impl Order {
     fn check_times(&self, system: &System, word: &[usize]) -> Vec<Violation> {
         let period = self.cycle_time.0;
         if !self.events.is_empty() && self.events != system.events {
-            return vec![Violation::new("times", "the events are not the system's, in its order")];
+            return vec![Violation::new(
+                "times",
+                "the events are not the system's, in its order",
+            )];
         }
         let times = match self.times.is_empty() {
             true => earliest_times(system, word, period),
-            false => Some(self.times.iter().map(|slot| slot.iter().map(|time| time.0).collect()).collect()),
+            false => Some(
+                self.times
+                    .iter()
+                    .map(|slot| slot.iter().map(|time| time.0).collect())
+                    .collect(),
+            ),
         };
         match times {
             Some(times) => system.verify(word, &times, Some((0, period))),
             None => {
-                let message = format!("no times meet this order's windows at a cycle time of {period}");
+                let message =
+                    format!("no times meet this order's windows at a cycle time of {period}");
                 vec![Violation::new("cycle_time", message)]
             }
         }
@@ -124,8 +146,17 @@ fn earliest_times(system: &System, word: &[usize], period: Time) -> Option<Vec<V
         }));
     }
     let mut graph = Graph::new(slots * events, &arcs);
-    let ticks = period.checked_div(system.scale.tick()).filter(|&ticks| graph.holds(ticks))?;
+    let ticks = period
+        .checked_div(system.scale.tick())
+        .filter(|&ticks| graph.holds(ticks))?;
     let times = graph.earliest(ticks).ok()?;
     let in_units = |ticks: &Time| ticks.checked_mul(system.scale.tick());
-    (0..slots).map(|slot| times[slot * events..][..events].iter().map(in_units).collect()).collect()
+    (0..slots)
+        .map(|slot| {
+            times[slot * events..][..events]
+                .iter()
+                .map(in_units)
+                .collect()
+        })
+        .collect()
 }

@@ -14,16 +14,32 @@ pub fn describe(layout: &Layout, plan: &Plan) -> String {
     let mut activities = Table::new(&["start", "end", "activity", "resources"]);
     for &(recipe, start) in &starts {
         let recipe = &layout.recipes[recipe];
-        let mut units: Vec<&str> = recipe.holds.iter().map(|hold| &*layout.units[hold.unit].name).collect();
+        let mut units: Vec<&str> = recipe
+            .holds
+            .iter()
+            .map(|hold| &*layout.units[hold.unit].name)
+            .collect();
         units.dedup();
         let end = start + recipe.length;
-        activities.row([start.to_decimal(), end.to_decimal(), recipe.name.clone(), units.join(", ")]);
+        activities.row([
+            start.to_decimal(),
+            end.to_decimal(),
+            recipe.name.clone(),
+            units.join(", "),
+        ]);
     }
     let mut resources = Table::new(&["resource", "slots", "busy", "states"]);
     for (unit, slots) in layout.units.iter().zip(layout.slots(&starts)) {
-        let durations = slots.iter().map(|slot| layout.recipes[slot.recipe].holds[slot.hold].duration);
+        let durations = slots
+            .iter()
+            .map(|slot| layout.recipes[slot.recipe].holds[slot.hold].duration);
         let busy = durations.sum::<Time>().to_decimal();
-        resources.row([unit.name.clone(), slots.len().to_string(), busy, runs(unit, &slots)]);
+        resources.row([
+            unit.name.clone(),
+            slots.len().to_string(),
+            busy,
+            runs(unit, &slots),
+        ]);
     }
     format!("\n{activities}\n{resources}")
 }

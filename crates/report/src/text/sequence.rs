@@ -24,7 +24,10 @@ pub fn describe(order: &Order, unit: Option<&str>) -> String {
     for (slot, (mode, times)) in (1_usize..).zip(order.schedule.iter().zip(&order.times)) {
         let shown: Vec<_> = match in_full {
             true => times.iter().collect(),
-            false => [times.iter().min(), times.iter().max()].into_iter().flatten().collect(),
+            false => [times.iter().min(), times.iter().max()]
+                .into_iter()
+                .flatten()
+                .collect(),
         };
         let times = shown.into_iter().map(|time| time.0.to_decimal());
         table.row([slot.to_string(), mode.clone()].into_iter().chain(times));

@@ -12,7 +12,11 @@ impl Kind for Switched {
     const SETTINGS: &'static [&'static str] = &["top", "start"];
 
     fn objective(&self) -> &'static str {
-        if self.counts_parts() { "time_per_part" } else { "cycle_time" }
+        if self.counts_parts() {
+            "time_per_part"
+        } else {
+            "cycle_time"
+        }
     }
 
     fn unit(&self) -> Option<&str> {

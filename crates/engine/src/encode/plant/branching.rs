@@ -15,11 +15,16 @@ impl Chronological<'_> {
     fn fill(&self, chain: &Chain, slot: &Slot, context: &SelectionContext) -> Option<Predicate> {
         let start = |&index: &usize| {
             let filler = chain.fillers.get(index)?;
-            let next = self.0.doings[filler.recipe].starts.get(context.lower_bound(slot.before[index]) as usize)?;
+            let next = self.0.doings[filler.recipe]
+                .starts
+                .get(context.lower_bound(slot.before[index]) as usize)?;
             Some((context.lower_bound(*next) + filler.offset).max(context.lower_bound(slot.start)))
         };
-        let possible = (0..=chain.fillers.len()).filter(|&index| context.contains(slot.filler, index as i32));
-        possible.min_by_key(start).map(|index| predicate![slot.filler == index as i32])
+        let possible =
+            (0..=chain.fillers.len()).filter(|&index| context.contains(slot.filler, index as i32));
+        possible
+            .min_by_key(start)
+            .map(|index| predicate![slot.filler == index as i32])
     }
 }
 
@@ -27,16 +32,29 @@ impl Brancher for Chronological<'_> {
     fn next_decision(&mut self, context: &mut SelectionContext) -> Option<Predicate> {
         let model = self.0;
         let open = model.chains.iter().filter_map(|chain| {
-            Some((chain, chain.slots.iter().find(|slot| !context.is_integer_fixed(slot.filler))?))
+            Some((
+                chain,
+                chain
+                    .slots
+                    .iter()
+                    .find(|slot| !context.is_integer_fixed(slot.filler))?,
+            ))
         });
         if let Some((chain, slot)) = open.min_by_key(|(_, slot)| context.lower_bound(slot.start)) {
             return self.fill(chain, slot, context);
         }
         let starts = model.doings.iter().flat_map(|doings| &doings.starts);
-        if let Some(&next) = model.levels.iter().chain(starts).find(|&&it| !context.is_integer_fixed(it)) {
+        if let Some(&next) = model
+            .levels
+            .iter()
+            .chain(starts)
+            .find(|&&it| !context.is_integer_fixed(it))
+        {
             return Some(predicate![next <= context.lower_bound(next)]);
         }
-        let next = context.get_domains().find(|&it| !context.is_integer_fixed(it))?;
+        let next = context
+            .get_domains()
+            .find(|&it| !context.is_integer_fixed(it))?;
         Some(predicate![next <= context.lower_bound(next)])
     }
 

@@ -36,10 +36,19 @@ pub enum Method {
 /// Finds a plan of a valid plant.
 pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<Plan>> {
     let layout = plant.layout()?;
-    let latest = run.settings.target.map_or(layout.horizon, |target| target.min(layout.horizon));
-    let horizon = latest.checked_div(layout.scale.tick()).map_or(0, |ticks| ticks.floor() as i64);
+    let latest = run
+        .settings
+        .target
+        .map_or(layout.horizon, |target| target.min(layout.horizon));
+    let horizon = latest
+        .checked_div(layout.scale.tick())
+        .map_or(0, |ticks| ticks.floor() as i64);
     let any_plan = plant.objective == Objective::Feasible || run.settings.target.is_some();
-    let effort = if any_plan { Effort::AnyPlan } else { Effort::Shortest };
+    let effort = if any_plan {
+        Effort::AnyPlan
+    } else {
+        Effort::Shortest
+    };
     let Found { starts, bound } = Search::new(&layout, horizon, effort, run).run(method)?;
     let lower_bound = layout.scale.time(bound);
     let Some(starts) = starts else {
@@ -52,7 +61,11 @@ pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<P
     let plan = layout.plan(&search::earliest(&layout, &starts, &run.stop).unwrap_or(starts));
     let proved = effort == Effort::Shortest && plan.makespan.0 <= lower_bound;
     Ok(Outcome {
-        status: if proved { Status::Optimal } else { Status::Feasible },
+        status: if proved {
+            Status::Optimal
+        } else {
+            Status::Feasible
+        },
         schedules: vec![plan],
         lower_bound: Some(lower_bound),
         explanation: Vec::new(),
@@ -60,7 +73,11 @@ pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<P
 }
 
 /// Leaves out activities, last first, as long as the rest is a plan.
-fn without_needless(layout: &Layout, mut starts: Vec<(usize, Time)>, stop: &Stop) -> Vec<(usize, Time)> {
+fn without_needless(
+    layout: &Layout,
+    mut starts: Vec<(usize, Time)>,
+    stop: &Stop,
+) -> Vec<(usize, Time)> {
     starts.sort_by_key(|&(_, start)| start);
     loop {
         let count = starts.len();

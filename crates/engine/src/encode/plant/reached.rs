@@ -7,7 +7,8 @@
 use pumpkin_core::proof::InferenceCode;
 use pumpkin_core::propagation::{
     DomainEvents, EventsToRegister, LocalId, Priority, PropagationContext, Propagator,
-    PropagatorConstructor, PropagatorConstructorContext, PropagatorSpec, ReadDomains, RuntimeCheckers,
+    PropagatorConstructor, PropagatorConstructorContext, PropagatorSpec, ReadDomains,
+    RuntimeCheckers,
 };
 use pumpkin_core::state::PropagationStatusCP;
 use pumpkin_core::variables::TransformableVariable;
@@ -28,12 +29,21 @@ pub(super) struct Reached {
 impl Reached {
     /// For each mark, at least `count` of the starts are at or before `moment`.
     pub(super) fn at_least(starts: &[Variable], marks: Vec<Mark>, code: InferenceCode) -> Reached {
-        Reached { starts: starts.to_vec(), marks, code }
+        Reached {
+            starts: starts.to_vec(),
+            marks,
+            code,
+        }
     }
 
     /// For each mark, at most `count` of the starts are before `moment`.
     pub(super) fn at_most(starts: &[Variable], marks: Vec<Mark>, code: InferenceCode) -> Reached {
-        let mirrored = |(count, moment): Mark| (count.scaled(-1).offset(starts.len() as i32), moment.scaled(-1));
+        let mirrored = |(count, moment): Mark| {
+            (
+                count.scaled(-1).offset(starts.len() as i32),
+                moment.scaled(-1),
+            )
+        };
         Reached {
             starts: starts.iter().rev().map(|start| start.scaled(-1)).collect(),
             marks: marks.into_iter().rev().map(mirrored).collect(),
@@ -46,9 +56,15 @@ impl PropagatorConstructor for Reached {
     type PropagatorImpl = Reached;
 
     fn create(self, _: PropagatorConstructorContext) -> PropagatorSpec<Reached> {
-        let lower = self.starts.iter().chain(self.marks.iter().map(|mark| &mark.0));
+        let lower = self
+            .starts
+            .iter()
+            .chain(self.marks.iter().map(|mark| &mark.0));
         let lower = lower.map(|variable| (variable, DomainEvents::LOWER_BOUND));
-        let upper = self.marks.iter().map(|mark| (&mark.1, DomainEvents::UPPER_BOUND));
+        let upper = self
+            .marks
+            .iter()
+            .map(|mark| (&mark.1, DomainEvents::UPPER_BOUND));
         let mut registration = EventsToRegister::empty();
         for (index, (variable, events)) in (0..).zip(lower.chain(upper)) {
             registration.add(variable, events, LocalId::from(index));
@@ -86,7 +102,8 @@ impl Propagator for Reached {
                     context.post(predicate![start <= latest], (reason, &self.code))?;
                 }
             }
-            let too_late = |&index: &i32| context.lower_bound(&self.starts[index as usize]) > latest;
+            let too_late =
+                |&index: &i32| context.lower_bound(&self.starts[index as usize]) > latest;
             if let Some(index) = (least..most).rev().take_while(too_late).last() {
                 let start = &self.starts[index as usize];
                 let reason = conjunction!([start >= latest + 1] & [moment <= latest]);
@@ -111,11 +128,25 @@ mod tests {
         // A count, a moment, and three starts that rise whatever their values.
         let ranges = [0..=3, 0..=6, 0..=2, 2..=4, 4..=6];
         for _ in 0..30 {
-            let at_least = |all: &[Variable], code| Reached::at_least(&all[2..], vec![(all[0], all[1])], code);
-            let by = |all: &[i32], end: i32| all[2..].iter().filter(|&&start| start <= end).count() as i32;
-            checked += audit(&ranges, at_least, |all| by(all, all[1]) >= all[0], &mut random);
-            let at_most = |all: &[Variable], code| Reached::at_most(&all[2..], vec![(all[0], all[1])], code);
-            checked += audit(&ranges, at_most, |all| by(all, all[1] - 1) <= all[0], &mut random);
+            let at_least =
+                |all: &[Variable], code| Reached::at_least(&all[2..], vec![(all[0], all[1])], code);
+            let by = |all: &[i32], end: i32| {
+                all[2..].iter().filter(|&&start| start <= end).count() as i32
+            };
+            checked += audit(
+                &ranges,
+                at_least,
+                |all| by(all, all[1]) >= all[0],
+                &mut random,
+            );
+            let at_most =
+                |all: &[Variable], code| Reached::at_most(&all[2..], vec![(all[0], all[1])], code);
+            checked += audit(
+                &ranges,
+                at_most,
+                |all| by(all, all[1] - 1) <= all[0],
+                &mut random,
+            );
         }
         assert!(checked > 200);
     }

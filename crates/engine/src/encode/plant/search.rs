@@ -71,14 +71,31 @@ struct Turn<'a> {
 
 impl TerminationCondition for Turn<'_> {
     fn should_stop(&mut self) -> bool {
-        self.budget.should_stop() || (self.budget.steps.is_multiple_of(64) && self.search.wanted().is_none())
+        self.budget.should_stop()
+            || (self.budget.steps.is_multiple_of(64) && self.search.wanted().is_none())
     }
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(layout: &'a Layout, horizon: i64, effort: Effort, run: &'a Run<'a, Plan>) -> Search<'a> {
-        let found = Mutex::new((Found { starts: None, bound: 0 }, horizon));
-        Search { layout, effort, run, found }
+    pub(super) fn new(
+        layout: &'a Layout,
+        horizon: i64,
+        effort: Effort,
+        run: &'a Run<'a, Plan>,
+    ) -> Search<'a> {
+        let found = Mutex::new((
+            Found {
+                starts: None,
+                bound: 0,
+            },
+            horizon,
+        ));
+        Search {
+            layout,
+            effort,
+            run,
+            found,
+        }
     }
 
     fn found(&self) -> MutexGuard<'_, (Found, i64)> {
@@ -88,24 +105,35 @@ impl<'a> Search<'a> {
     /// The greatest makespan still of interest, unless the search is over.
     pub(super) fn wanted(&self) -> Option<i64> {
         let (found, most) = &*self.found();
-        let settled = found.bound > *most || (found.starts.is_some() && self.effort != Effort::Shortest);
+        let settled =
+            found.bound > *most || (found.starts.is_some() && self.effort != Effort::Shortest);
         (!settled && !self.run.stop.is_due()).then_some(*most)
     }
 
     pub(super) fn run(self, method: Method) -> Result<Found> {
         let sizes = Sizes::new(self.layout, self.found().1.min(MOST_TICKS));
         let forward = Forward::new(&self, &sizes);
-        let labels = if self.effort == Effort::Trial { TRIAL_LABELS } else { usize::MAX };
+        let labels = if self.effort == Effort::Trial {
+            TRIAL_LABELS
+        } else {
+            usize::MAX
+        };
         let widen = |widths: &[usize]| widths.iter().all(|&width| forward.pass(width, labels));
         let is_narrow = method == Method::Both && widen(&NARROW);
-        let threads = self.wanted().map_or(1, |_| self.run.settings.threads.min(STRATEGIES));
+        let threads = self
+            .wanted()
+            .map_or(1, |_| self.run.settings.threads.min(STRATEGIES));
         let ends = on_threads(threads, |thread| {
             if thread == 0 && is_narrow {
                 widen(&WIDE);
             }
             self.work(threads - 1 - thread)
         });
-        let found = self.found.into_inner().unwrap_or_else(PoisonError::into_inner).0;
+        let found = self
+            .found
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .0;
         match found.starts {
             Some(_) => Ok(found),
             None => ends.into_iter().collect::<Result<()>>().map(|()| found),
@@ -115,10 +143,12 @@ impl<'a> Search<'a> {
     /// Searches the slot model.
     fn work(&self, thread: usize) -> Result<()> {
         // A generous horizon would make a model far larger than any good plan needs.
-        let halves = std::iter::successors(self.wanted(), |horizon| Some(horizon / 2)).map(|horizon| Sizes::new(self.layout, horizon));
+        let halves = std::iter::successors(self.wanted(), |horizon| Some(horizon / 2))
+            .map(|horizon| Sizes::new(self.layout, horizon));
         let mut horizons = Vec::new();
         for sizes in halves {
-            let is_small = sizes.slots.iter().all(|&slots| slots <= FEW_SLOTS) && sizes.check().is_ok();
+            let is_small =
+                sizes.slots.iter().all(|&slots| slots <= FEW_SLOTS) && sizes.check().is_ok();
             let is_last = is_small || sizes.horizon == 0;
             horizons.push(sizes);
             if is_last {
@@ -148,24 +178,55 @@ impl<'a> Search<'a> {
         let Some(model) = Model::post(&mut Poster::new(&mut solver), sizes, &self.run.stop) else {
             return;
         };
-        let mut turn = Turn { search: self, budget: Budget { steps, stop: &self.run.stop } };
+        let mut turn = Turn {
+            search: self,
+            budget: Budget {
+                steps,
+                stop: &self.run.stop,
+            },
+        };
         match strategy % STRATEGIES {
-            0 => self.descend(&mut solver, &model, sizes, &mut AutonomousSearch::new(Chronological(&model)), &mut turn),
-            _ => self.descend(&mut solver, &model, sizes, &mut Chronological(&model), &mut turn),
+            0 => self.descend(
+                &mut solver,
+                &model,
+                sizes,
+                &mut AutonomousSearch::new(Chronological(&model)),
+                &mut turn,
+            ),
+            _ => self.descend(
+                &mut solver,
+                &model,
+                sizes,
+                &mut Chronological(&model),
+                &mut turn,
+            ),
         }
     }
 
     /// Asks for ever shorter plans, keeping what the solver learns.
-    fn descend(&self, solver: &mut Solver, model: &Model, sizes: &Sizes, brancher: &mut impl Brancher, turn: &mut Turn) {
+    fn descend(
+        &self,
+        solver: &mut Solver,
+        model: &Model,
+        sizes: &Sizes,
+        brancher: &mut impl Brancher,
+        turn: &mut Turn,
+    ) {
         let mut resolver = ResolutionResolver::default();
         while let Some(most) = self.wanted().map(|most| most.min(sizes.horizon)) {
             Poster::new(solver).clause([predicate![model.makespan <= most as i32]]);
             let (starts, refuted) = match solver.satisfy(brancher, turn, &mut resolver) {
-                SatisfactionResult::Satisfiable(found) => (Some(model.starts(sizes, &found.solution())), false),
+                SatisfactionResult::Satisfiable(found) => {
+                    (Some(model.starts(sizes, &found.solution())), false)
+                }
                 SatisfactionResult::Unsatisfiable(..) => (None, true),
                 SatisfactionResult::Unknown(..) => (None, false),
             };
-            self.bounded(if refuted { most + 1 } else { i64::from(solver.lower_bound(&model.makespan)).min(most + 1) });
+            self.bounded(if refuted {
+                most + 1
+            } else {
+                i64::from(solver.lower_bound(&model.makespan)).min(most + 1)
+            });
             match starts {
                 Some(starts) => self.improved(starts),
                 None => return,
@@ -177,7 +238,9 @@ impl<'a> Search<'a> {
     pub(super) fn bounded(&self, bound: i64) {
         let (found, most) = &mut *self.found();
         found.bound = found.bound.max(bound.min(*most + 1));
-        self.run.watcher.bounded(self.layout.scale.time(found.bound));
+        self.run
+            .watcher
+            .bounded(self.layout.scale.time(found.bound));
     }
 
     /// Notes a valid plan.
@@ -193,24 +256,40 @@ impl<'a> Search<'a> {
 }
 
 /// The plan with the same order on every resource, and its activities moved early.
-pub(super) fn earliest(layout: &Layout, starts: &[(usize, Time)], stop: &Stop) -> Option<Vec<(usize, Time)>> {
+pub(super) fn earliest(
+    layout: &Layout,
+    starts: &[(usize, Time)],
+    stop: &Stop,
+) -> Option<Vec<(usize, Time)>> {
     let mut sizes = Sizes::new(layout, layout.scale.ticks(layout.plan(starts).makespan.0));
     let filled = layout.slots(starts);
     sizes.slots = filled.iter().map(Vec::len).collect();
     sizes.doings.fill(0);
-    starts.iter().for_each(|&(recipe, _)| sizes.doings[recipe] += 1);
+    starts
+        .iter()
+        .for_each(|&(recipe, _)| sizes.doings[recipe] += 1);
     sizes.check().ok()?;
     let mut solver = Solver::default();
     let mut poster = Poster::new(&mut solver);
     let model = Model::post(&mut poster, &sizes, stop)?;
     for (chain, filled) in model.chains.iter().zip(filled) {
         for (slot, filled) in chain.slots.iter().zip(filled) {
-            let filler = chain.fillers.iter().position(|it| (it.recipe, it.hold) == (filled.recipe, filled.hold))?;
+            let filler = chain
+                .fillers
+                .iter()
+                .position(|it| (it.recipe, it.hold) == (filled.recipe, filled.hold))?;
             poster.clause([predicate![slot.filler == filler as i32]]);
         }
     }
     let (mut brancher, mut resolver) = (Chronological(&model), ResolutionResolver::default());
-    match solver.satisfy(&mut brancher, &mut Budget { steps: TRIAL_STEPS, stop }, &mut resolver) {
+    match solver.satisfy(
+        &mut brancher,
+        &mut Budget {
+            steps: TRIAL_STEPS,
+            stop,
+        },
+        &mut resolver,
+    ) {
         SatisfactionResult::Satisfiable(found) => Some(model.starts(&sizes, &found.solution())),
         _ => None,
     }

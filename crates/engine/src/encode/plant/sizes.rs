@@ -26,9 +26,20 @@ pub(super) struct Sizes<'a> {
 
 impl<'a> Sizes<'a> {
     pub(super) fn new(layout: &'a Layout, horizon: i64) -> Sizes<'a> {
-        let mut sizes = Sizes { layout, horizon, doings: Vec::new(), slots: Vec::new() };
-        sizes.doings = layout.recipes.iter().map(|recipe| sizes.most_doings(recipe)).collect();
-        sizes.slots = (0..layout.units.len()).map(|unit| sizes.most_slots(unit)).collect();
+        let mut sizes = Sizes {
+            layout,
+            horizon,
+            doings: Vec::new(),
+            slots: Vec::new(),
+        };
+        sizes.doings = layout
+            .recipes
+            .iter()
+            .map(|recipe| sizes.most_doings(recipe))
+            .collect();
+        sizes.slots = (0..layout.units.len())
+            .map(|unit| sizes.most_slots(unit))
+            .collect();
         sizes
     }
 
@@ -44,9 +55,18 @@ impl<'a> Sizes<'a> {
 
     /// The recipes and holds that may fill a slot of a resource.
     pub(super) fn holds(&self, unit: usize) -> impl Iterator<Item = (usize, usize, &'a Hold)> {
-        let recipes = self.layout.recipes.iter().enumerate().filter(|&(recipe, _)| self.doings[recipe] > 0);
+        let recipes = self
+            .layout
+            .recipes
+            .iter()
+            .enumerate()
+            .filter(|&(recipe, _)| self.doings[recipe] > 0);
         recipes.flat_map(move |(recipe, it)| {
-            let on_unit = it.holds.iter().enumerate().filter(move |(_, hold)| hold.unit == unit);
+            let on_unit = it
+                .holds
+                .iter()
+                .enumerate()
+                .filter(move |(_, hold)| hold.unit == unit);
             on_unit.map(move |(index, hold)| (recipe, index, hold))
         })
     }
@@ -55,7 +75,10 @@ impl<'a> Sizes<'a> {
     fn shifts(&self, unit: &Unit) -> Vec<i64> {
         let within = |time| self.cut(time).min(self.horizon);
         match &unit.calendar {
-            Some(shifts) => shifts.iter().map(|shift| within(shift.to) - within(shift.from)).collect(),
+            Some(shifts) => shifts
+                .iter()
+                .map(|shift| within(shift.to) - within(shift.from))
+                .collect(),
             None => vec![self.horizon],
         }
     }
@@ -65,8 +88,16 @@ impl<'a> Sizes<'a> {
         let by_hold = |hold: &Hold| {
             let (unit, duration) = (&self.layout.units[hold.unit], self.cut(hold.duration));
             let in_shifts: i64 = self.shifts(unit).iter().map(|shift| shift / duration).sum();
-            let limits = [unit.slots, unit.rules.states[hold.state].max_count, recipe.max_count];
-            limits.into_iter().flatten().map(i64::from).fold(in_shifts.min(slack.div_euclid(duration) + 1), i64::min)
+            let limits = [
+                unit.slots,
+                unit.rules.states[hold.state].max_count,
+                recipe.max_count,
+            ];
+            limits
+                .into_iter()
+                .flatten()
+                .map(i64::from)
+                .fold(in_shifts.min(slack.div_euclid(duration) + 1), i64::min)
         };
         recipe.holds.iter().map(by_hold).min().unwrap_or(0) as usize
     }
@@ -74,7 +105,10 @@ impl<'a> Sizes<'a> {
     /// Fills the resource's time with the shortest stages first.
     fn most_slots(&self, index: usize) -> usize {
         let unit = &self.layout.units[index];
-        let mut stages: Vec<_> = self.holds(index).map(|(recipe, _, hold)| (self.cut(hold.duration), self.doings[recipe] as i64)).collect();
+        let mut stages: Vec<_> = self
+            .holds(index)
+            .map(|(recipe, _, hold)| (self.cut(hold.duration), self.doings[recipe] as i64))
+            .collect();
         stages.sort_unstable();
         let (mut time, mut slots) = (self.shifts(unit).iter().sum::<i64>(), 0);
         for (duration, doings) in stages {
@@ -86,14 +120,28 @@ impl<'a> Sizes<'a> {
 
     /// Refuses a model that would not fit in memory, or in Pumpkin's arithmetic.
     pub(super) fn check(&self) -> Result<()> {
-        let fewer = "shorten the horizon, or give the resources `slots` or the activities `max_count`";
+        let fewer =
+            "shorten the horizon, or give the resources `slots` or the activities `max_count`";
         let (cause, help) = if self.horizon > MOST_TICKS {
-            (format!("the horizon counts more than {MOST_TICKS} ticks"), "round the times, or shorten the horizon")
-        } else if self.slots.iter().any(|&slots| slots > MOST_SLOTS as usize) || self.counts() > MOST_COUNTS {
-            ("the plant has room for too many activities to solve".into(), fewer)
-        } else if let Some(item) = (0..self.layout.stocks.len()).find(|&item| self.amount(item) > MOST_AMOUNT) {
+            (
+                format!("the horizon counts more than {MOST_TICKS} ticks"),
+                "round the times, or shorten the horizon",
+            )
+        } else if self.slots.iter().any(|&slots| slots > MOST_SLOTS as usize)
+            || self.counts() > MOST_COUNTS
+        {
+            (
+                "the plant has room for too many activities to solve".into(),
+                fewer,
+            )
+        } else if let Some(item) =
+            (0..self.layout.stocks.len()).find(|&item| self.amount(item) > MOST_AMOUNT)
+        {
             let name = &self.layout.stocks[item].item.name;
-            (format!("more than {MOST_AMOUNT} units of {name:?} could move"), "count the item in larger units")
+            (
+                format!("more than {MOST_AMOUNT} units of {name:?} could move"),
+                "count the item in larger units",
+            )
         } else {
             return Ok(());
         };
@@ -102,30 +150,51 @@ impl<'a> Sizes<'a> {
 
     /// The amounts of an item that the activities take or give, each with the activity's most doings.
     fn flows(&self, item: usize) -> impl Iterator<Item = (u64, u64)> {
-        self.layout.recipes.iter().zip(&self.doings).flat_map(move |(recipe, &doings)| {
-            let flows = recipe.consumes.iter().chain(&recipe.makes).filter(move |flow| flow.0 == item);
-            flows.map(move |flow| (flow.1.into(), doings as u64))
-        })
+        self.layout
+            .recipes
+            .iter()
+            .zip(&self.doings)
+            .flat_map(move |(recipe, &doings)| {
+                let flows = recipe
+                    .consumes
+                    .iter()
+                    .chain(&recipe.makes)
+                    .filter(move |flow| flow.0 == item);
+                flows.map(move |flow| (flow.1.into(), doings as u64))
+            })
     }
 
     fn amount(&self, item: usize) -> u64 {
         let stock = &self.layout.stocks[item];
         let demanded = stock.demands.iter().map(|demand| u64::from(demand.1));
-        let moved = self.flows(item).map(|(amount, doings)| amount.saturating_mul(doings));
+        let moved = self
+            .flows(item)
+            .map(|(amount, doings)| amount.saturating_mul(doings));
         moved.chain(demanded).fold(0, u64::saturating_add)
     }
 
     /// About how many variables the model has.
     pub(super) fn counts(&self) -> u64 {
         let along_chains = self.layout.units.iter().enumerate().map(|(index, unit)| {
-            let states = unit.rules.states.len() * (1 + unit.rules.counters.len() + unit.waits.len()) / 4;
+            let states =
+                unit.rules.states.len() * (1 + unit.rules.counters.len() + unit.waits.len()) / 4;
             let shifts = unit.calendar.as_ref().map_or(0, Vec::len) / 4;
-            (self.slots[index] as u64).saturating_mul((self.holds(index).count() * (1 + shifts) + states) as u64)
+            (self.slots[index] as u64)
+                .saturating_mul((self.holds(index).count() * (1 + shifts) + states) as u64)
         });
         let of_stocks = self.layout.stocks.iter().enumerate().map(|(item, stock)| {
-            let is_consumed = self.layout.recipes.iter().any(|recipe| recipe.consumes.iter().any(|flow| flow.0 == item));
+            let is_consumed = self
+                .layout
+                .recipes
+                .iter()
+                .any(|recipe| recipe.consumes.iter().any(|flow| flow.0 == item));
             let doings = self.flows(item).map(|flow| flow.1).sum::<u64>();
-            let moments = stock.demands.len() as u64 + if is_consumed || stock.item.capacity.is_some() { doings } else { 0 };
+            let moments = stock.demands.len() as u64
+                + if is_consumed || stock.item.capacity.is_some() {
+                    doings
+                } else {
+                    0
+                };
             moments.saturating_mul((self.flows(item).count() + stock.demands.len()) as u64)
         });
         along_chains.chain(of_stocks).fold(0, u64::saturating_add)

@@ -34,16 +34,40 @@ struct Balance<'a> {
 }
 
 /// Posts an item's rules and returns the counts to branch on, unless the run stops first.
-pub(super) fn post(poster: &mut Poster, sizes: &Sizes, item: usize, doings: &[Doings], stop: &Stop) -> Option<Vec<Variable>> {
+pub(super) fn post(
+    poster: &mut Poster,
+    sizes: &Sizes,
+    item: usize,
+    doings: &[Doings],
+    stop: &Stop,
+) -> Option<Vec<Variable>> {
     let stock = &sizes.layout.stocks[item];
-    let free = stock.item.capacity.map(|capacity| (-1, capacity - stock.item.initial));
+    let free = stock
+        .item
+        .capacity
+        .map(|capacity| (-1, capacity - stock.item.initial));
     let mut counts = Vec::new();
     for (sign, room) in [(1, stock.item.initial)].into_iter().chain(free) {
         let mut flows = Vec::new();
-        for (recipe, doings) in sizes.layout.recipes.iter().zip(doings).filter(|it| !it.1.starts.is_empty()) {
-            for (amounts, delay, sign) in [(&recipe.consumes, 0, -sign), (&recipe.makes, sizes.ticks(recipe.length), sign)] {
-                let amounts = amounts.iter().filter(|&&(other, amount)| other == item && amount > 0);
-                flows.extend(amounts.map(|&(_, amount)| Flow { doings, delay, amount: sign * amount as i32 }));
+        for (recipe, doings) in sizes
+            .layout
+            .recipes
+            .iter()
+            .zip(doings)
+            .filter(|it| !it.1.starts.is_empty())
+        {
+            for (amounts, delay, sign) in [
+                (&recipe.consumes, 0, -sign),
+                (&recipe.makes, sizes.ticks(recipe.length), sign),
+            ] {
+                let amounts = amounts
+                    .iter()
+                    .filter(|&&(other, amount)| other == item && amount > 0);
+                flows.extend(amounts.map(|&(_, amount)| Flow {
+                    doings,
+                    delay,
+                    amount: sign * amount as i32,
+                }));
             }
         }
         let demands = stock.demands.iter().filter(|demand| demand.1 > 0);
@@ -52,7 +76,9 @@ pub(super) fn post(poster: &mut Poster, sizes: &Sizes, item: usize, doings: &[Do
             room: room.min(1 << 30) as i32,
             marks: vec![Vec::new(); flows.len()],
             flows,
-            demands: demands.map(|&(due, quantity)| (sizes.ticks(due), sign * quantity as i32)).collect(),
+            demands: demands
+                .map(|&(due, quantity)| (sizes.ticks(due), sign * quantity as i32))
+                .collect(),
         };
         counts.extend(balance.post(poster, sizes.horizon as i32, stop)?);
     }
@@ -61,35 +87,73 @@ pub(super) fn post(poster: &mut Poster, sizes: &Sizes, item: usize, doings: &[Do
 
 impl Balance<'_> {
     fn post(mut self, poster: &mut Poster, horizon: i32, stop: &Stop) -> Option<Vec<Variable>> {
-        let totals = self.flows.iter().map(|flow| flow.doings.count.scaled(-flow.amount));
+        let totals = self
+            .flows
+            .iter()
+            .map(|flow| flow.doings.count.scaled(-flow.amount));
         let demanded: i32 = self.demands.iter().map(|demand| demand.1).sum();
         poster.at_most(totals.collect::<Vec<_>>(), self.room - demanded);
-        let mut dues: Vec<i32> = self.demands.iter().filter(|it| it.1 > 0 && it.0 < horizon).map(|it| it.0).collect();
+        let mut dues: Vec<i32> = self
+            .demands
+            .iter()
+            .filter(|it| it.1 > 0 && it.0 < horizon)
+            .map(|it| it.0)
+            .collect();
         dues.dedup();
         for due in dues {
             let moment = poster.variable(due, due);
             self.check(poster, moment, None, Predicate::trivially_true());
         }
-        for (position, flow) in self.flows.clone().iter().enumerate().filter(|it| it.1.amount < 0) {
+        for (position, flow) in self
+            .flows
+            .clone()
+            .iter()
+            .enumerate()
+            .filter(|it| it.1.amount < 0)
+        {
             for (number, start) in (1..).zip(&flow.doings.starts) {
                 if stop.is_due() {
                     return None;
                 }
                 let happens = predicate![flow.doings.count >= number];
-                self.check(poster, start.offset(flow.delay), Some((position, number)), happens);
+                self.check(
+                    poster,
+                    start.offset(flow.delay),
+                    Some((position, number)),
+                    happens,
+                );
             }
         }
         let mut counts = Vec::new();
-        for (flow, marks) in self.flows.iter().zip(self.marks).filter(|it| !it.1.is_empty()) {
+        for (flow, marks) in self
+            .flows
+            .iter()
+            .zip(self.marks)
+            .filter(|it| !it.1.is_empty())
+        {
             counts.extend(marks.iter().map(|mark| mark.0.scaled(flow.amount.signum())));
-            let reached = if flow.amount > 0 { Reached::at_least } else { Reached::at_most };
-            poster.solver.add_propagator(reached(&flow.doings.starts, marks, poster.inference_code()));
+            let reached = if flow.amount > 0 {
+                Reached::at_least
+            } else {
+                Reached::at_most
+            };
+            poster.solver.add_propagator(reached(
+                &flow.doings.starts,
+                marks,
+                poster.inference_code(),
+            ));
         }
         Some(counts)
     }
 
     /// The balance at one moment, if it `happens`. The flow that causes it knows its `own` count.
-    fn check(&mut self, poster: &mut Poster, moment: Variable, own: Option<(usize, i32)>, happens: Predicate) {
+    fn check(
+        &mut self,
+        poster: &mut Poster,
+        moment: Variable,
+        own: Option<(usize, i32)>,
+        happens: Predicate,
+    ) {
         let (mut terms, mut room) = (Vec::new(), self.room);
         for (position, flow) in self.flows.iter().enumerate() {
             if let Some((_, number)) = own.filter(|own| own.0 == position) {
@@ -100,7 +164,10 @@ impl Balance<'_> {
             if flow.amount > 0 {
                 poster.at_most([count, flow.doings.count.scaled(-1)], 0);
             }
-            self.marks[position].push((count, moment.offset(i32::from(flow.amount < 0) - flow.delay)));
+            self.marks[position].push((
+                count,
+                moment.offset(i32::from(flow.amount < 0) - flow.delay),
+            ));
             terms.push(count.scaled(-flow.amount));
         }
         for &(due, quantity) in &self.demands {

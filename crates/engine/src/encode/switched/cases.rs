@@ -17,8 +17,14 @@ pub(super) struct Case {
 /// All cases, shortest first. They end early if the run is to stop.
 pub(super) fn cases(question: Question) -> impl Iterator<Item = Case> {
     let states = &question.rules.states;
-    let shares: usize = states.iter().filter_map(|state| state.share).map(|share| share as usize).sum();
-    let factors = move |length: usize| (1..=length.checked_div(shares).unwrap_or(1)).map(move |factor| (length, factor));
+    let shares: usize = states
+        .iter()
+        .filter_map(|state| state.share)
+        .map(|share| share as usize)
+        .sum();
+    let factors = move |length: usize| {
+        (1..=length.checked_div(shares).unwrap_or(1)).map(move |factor| (length, factor))
+    };
     (question.lengths.clone().flat_map(factors))
         .take_while(move |_| !question.stop.is_due())
         .filter_map(move |(length, factor)| Some((length, counts(question, length, factor)?)))
@@ -40,14 +46,23 @@ fn counts(question: Question, length: usize, factor: usize) -> Option<Vec<RangeI
 
 /// Starts with the rarest mode that must appear. If none must, each is the first in turn, and is
 /// then kept out of the later cases.
-fn by_first_mode(length: usize, mut counts: Vec<RangeInclusive<usize>>) -> impl Iterator<Item = Case> {
+fn by_first_mode(
+    length: usize,
+    mut counts: Vec<RangeInclusive<usize>>,
+) -> impl Iterator<Item = Case> {
     let modes = 0..counts.len();
     let needed = modes.clone().filter(|&mode| *counts[mode].start() > 0);
-    let firsts = needed.min_by_key(|&mode| counts[mode].end()).map_or(modes, |mode| mode..mode + 1);
+    let firsts = needed
+        .min_by_key(|&mode| counts[mode].end())
+        .map_or(modes, |mode| mode..mode + 1);
     firsts.filter_map(move |first| {
         let (least, most) = std::mem::replace(&mut counts[first], 0..=0).into_inner();
         let mut counts = counts.clone();
         counts[first] = least.max(1)..=most;
-        (most > 0).then_some(Case { length, first, counts })
+        (most > 0).then_some(Case {
+            length,
+            first,
+            counts,
+        })
     })
 }

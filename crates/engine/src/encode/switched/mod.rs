@@ -17,12 +17,14 @@ mod tree;
 
 use std::ops::RangeInclusive;
 
+use taktline_model::names::Names;
 use taktline_model::sequence::{Order, Rules};
 use taktline_model::switched::{Switched, System};
 use taktline_model::{Error, Outcome, Result, Run, Settings, Status, Stop, Time};
 
 use self::ranking::{Ranked, Ranking};
 use self::span::Oracle;
+use crate::analysis::limits_of_word;
 use crate::slots::{Shape, contradiction, drop_needless};
 
 /// The rounds spent on showing that one rule has no part in a clash with the time windows.
@@ -42,7 +44,11 @@ struct Question<'a> {
 impl Question<'_> {
     /// What a word's cycle time is divided by.
     fn divisor(&self, word: &[usize]) -> u64 {
-        if self.per_part { self.rules.parts(word) } else { 1 }
+        if self.per_part {
+            self.rules.parts(word)
+        } else {
+            1
+        }
     }
 }
 
@@ -83,14 +89,21 @@ pub fn solve(switched: &Switched, run: &Run<Order>) -> Result<Outcome<Order>> {
         status,
         schedules: best.iter().map(order).collect(),
         lower_bound: Some(system.scale.time(bound)),
-        explanation: Vec::new(),
+        explanation: best
+            .first()
+            .map(|first| limits_of_word(switched, &first.word))
+            .unwrap_or_default(),
     })
 }
 
 fn start_word(switched: &Switched, question: Question, text: &str) -> Result<Vec<usize>> {
-    let refuse = |cause: &str| Error::new(format!("the order to start from cannot be used: {cause}"));
-    let names = taktline_model::names::Names::new("mode", "modes", switched.mode_names())?;
-    let word: Result<Vec<usize>> = text.split_whitespace().map(|name| names.find(name)).collect();
+    let refuse =
+        |cause: &str| Error::new(format!("the order to start from cannot be used: {cause}"));
+    let names = Names::new("mode", "modes", switched.mode_names())?;
+    let word: Result<Vec<usize>> = text
+        .split_whitespace()
+        .map(|name| names.find(name))
+        .collect();
     let word = word.map_err(|error| refuse(error.message()))?;
     if !question.lengths.contains(&word.len()) {
         Err(refuse("the sequence does not allow its length"))
@@ -105,7 +118,12 @@ fn start_word(switched: &Switched, question: Question, text: &str) -> Result<Vec
 
 /// Names the rules that contradict each other, or else those that clash with the time windows.
 fn obstacles(question: Question, system: &System) -> Vec<String> {
-    let Question { rules, lengths, stop, .. } = question;
+    let Question {
+        rules,
+        lengths,
+        stop,
+        ..
+    } = question;
     if let Some(sentences) = contradiction(rules, lengths.clone(), Shape::Cyclic, stop) {
         return sentences;
     }
@@ -113,17 +131,43 @@ fn obstacles(question: Question, system: &System) -> Vec<String> {
     let needed = drop_needless(&rules.list(), &mut |some| {
         let mut fewer = kept.clone();
         some.iter().for_each(|&rule| fewer.drop_rule(rule));
-        let question = Question { rules: &fewer, ..question };
+        let question = Question {
+            rules: &fewer,
+            ..question
+        };
         let ranking = Ranking::new(question, 1, &|_| ());
-        let end = rounds::search(question, &ranking, &Settings::default(), NAMING_ROUNDS, &|_| ());
+        let end = rounds::search(
+            question,
+            &ranking,
+            &Settings::default(),
+            NAMING_ROUNDS,
+            &|_| (),
+        );
         let impossible = end.proved && ranking.into_list().is_empty();
         impossible.then(|| kept = fewer).is_some()
     });
-    let parts = if question.per_part { "makes a part and " } else { "" };
-    let under = if needed.is_empty() { "." } else { " under these rules:" };
+    let parts = if question.per_part {
+        "makes a part and "
+    } else {
+        ""
+    };
+    let under = if needed.is_empty() {
+        "."
+    } else {
+        " under these rules:"
+    };
     let heading = format!("No order of an allowed length {parts}meets the time windows{under}");
-    let named = needed.into_iter().map(|rule| format!("- {}", rules.describe(rule)));
-    let broken = rules.usable().filter(|&mode| question.oracle.mode(mode).is_none());
-    let broken = broken.map(|mode| format!("The windows of mode {:?} contradict each other.", system.names[mode]));
+    let named = needed
+        .into_iter()
+        .map(|rule| format!("- {}", rules.describe(rule)));
+    let broken = rules
+        .usable()
+        .filter(|&mode| question.oracle.mode(mode).is_none());
+    let broken = broken.map(|mode| {
+        format!(
+            "The windows of mode {:?} contradict each other.",
+            system.names[mode]
+        )
+    });
     [heading].into_iter().chain(named).chain(broken).collect()
 }

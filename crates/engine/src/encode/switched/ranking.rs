@@ -24,7 +24,11 @@ pub(super) struct Ranking<'a> {
 }
 
 impl<'a> Ranking<'a> {
-    pub(super) fn new(question: Question<'a>, top: usize, improved: &'a (dyn Fn(&Ranked) + Sync)) -> Self {
+    pub(super) fn new(
+        question: Question<'a>,
+        top: usize,
+        improved: &'a (dyn Fn(&Ranked) + Sync),
+    ) -> Self {
         Ranking {
             question,
             top,
@@ -65,7 +69,8 @@ impl<'a> Ranking<'a> {
 
     /// The same, for a word whose least cycle time is known.
     pub(super) fn offer_at(&self, word: &[usize], period: Time) {
-        let Some(value) = period.checked_div(Time::new(self.question.divisor(word).into(), 1)) else {
+        let Some(value) = period.checked_div(Time::new(self.question.divisor(word).into(), 1))
+        else {
             return;
         };
         let mut list = self.list();
@@ -76,9 +81,21 @@ impl<'a> Ranking<'a> {
         let root = self.shortest_root(word);
         let period = period * Time::new(root.len() as i128, word.len() as i128);
         let word = least_rotation(root);
-        if !list[..rank].iter().rev().take_while(|other| other.value == value).any(|other| other.word == word) {
+        if !list[..rank]
+            .iter()
+            .rev()
+            .take_while(|other| other.value == value)
+            .any(|other| other.word == word)
+        {
             list.truncate(self.top - 1);
-            list.insert(rank, Ranked { value, period, word });
+            list.insert(
+                rank,
+                Ranked {
+                    value,
+                    period,
+                    word,
+                },
+            );
             self.changes.fetch_add(1, Ordering::Release);
             if rank == 0 {
                 (self.improved)(&list[0]);
@@ -88,10 +105,14 @@ impl<'a> Ranking<'a> {
 
     /// The shortest allowed word of which this one is a repetition: the two are one order.
     fn shortest_root<'w>(&self, word: &'w [usize]) -> &'w [usize] {
-        let repeats = |&length: &usize| word.len().is_multiple_of(length) && word[length..] == word[..word.len() - length];
+        let repeats = |&length: &usize| {
+            word.len().is_multiple_of(length) && word[length..] == word[..word.len() - length]
+        };
         let shorter = (*self.question.lengths.start()..word.len()).filter(repeats);
         let mut roots = shorter.map(|length| &word[..length]);
-        roots.find(|root| self.question.rules.check_cycle(root).is_empty()).unwrap_or(word)
+        roots
+            .find(|root| self.question.rules.check_cycle(root).is_empty())
+            .unwrap_or(word)
     }
 }
 

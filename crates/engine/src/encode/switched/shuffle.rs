@@ -11,7 +11,12 @@ use super::ranking::Ranking;
 const SLACK: f64 = 0.15;
 
 /// Tries so many rearrangements of the best order, and offers those that it accepts.
-pub(super) fn shuffle(question: Question, ranking: &Ranking, moves: u64, random: &mut Xoshiro256PlusPlus) {
+pub(super) fn shuffle(
+    question: Question,
+    ranking: &Ranking,
+    moves: u64,
+    random: &mut Xoshiro256PlusPlus,
+) {
     let Some(best) = ranking.best().filter(|best| best.word.len() > 2) else {
         return;
     };
@@ -24,7 +29,11 @@ pub(super) fn shuffle(question: Question, ranking: &Ranking, moves: u64, random:
             continue;
         }
         let allowed = period + slack * random.random::<f64>() * left as f64 / moves as f64;
-        if let Some(new) = question.oracle.period(&other, question.stop).filter(|new| new.to_f64() <= allowed) {
+        if let Some(new) = question
+            .oracle
+            .period(&other, question.stop)
+            .filter(|new| new.to_f64() <= allowed)
+        {
             ranking.offer_at(&other, new);
             (word, period) = (other, new.to_f64());
         }
@@ -34,7 +43,10 @@ pub(super) fn shuffle(question: Question, ranking: &Ranking, moves: u64, random:
 /// The word with two slots swapped, one slot moved, or a block moved.
 fn rearranged(word: &[usize], random: &mut Xoshiro256PlusPlus) -> Vec<usize> {
     let mut word = word.to_vec();
-    let (start, reach) = (random.random_range(0..word.len()), random.random_range(1..word.len()));
+    let (start, reach) = (
+        random.random_range(0..word.len()),
+        random.random_range(1..word.len()),
+    );
     word.rotate_left(start);
     match random.random_range(0..3) {
         0 => word.swap(0, reach),

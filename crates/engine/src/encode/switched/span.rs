@@ -59,7 +59,12 @@ impl Span {
     /// The least cycle time of this run, if it can repeat.
     pub(super) fn period(&self) -> Option<Time> {
         match self {
-            Span::OneWay(forward) => Some(forward.greatest_circuit_mean().unwrap_or_default().max(Time::ZERO)),
+            Span::OneWay(forward) => Some(
+                forward
+                    .greatest_circuit_mean()
+                    .unwrap_or_default()
+                    .max(Time::ZERO),
+            ),
             Span::TwoWay(segment) => Some(segment.periods(&|| false).ok()?.least),
         }
     }
@@ -72,7 +77,9 @@ impl Span {
     /// The longest path from the event through `next`, then through this run, back to the event.
     pub(super) fn round_trip(&self, next: &Span, event: usize) -> Option<i64> {
         let (back, out) = (self.forward(), next.forward());
-        (0..out.size()).filter_map(|other| Some(out.get(other, event)? + back.get(event, other)?)).max()
+        (0..out.size())
+            .filter_map(|other| Some(out.get(other, event)? + back.get(event, other)?))
+            .max()
     }
 }
 
@@ -90,13 +97,24 @@ pub(super) struct Oracle {
 
 impl Oracle {
     /// The oracle for orders of up to so many slots, unless the run stops first.
-    pub(super) fn new(system: &System, rules: &Rules, slots: usize, stop: &Stop) -> Result<Option<Oracle>> {
+    pub(super) fn new(
+        system: &System,
+        rules: &Rules,
+        slots: usize,
+        stop: &Stop,
+    ) -> Result<Option<Oracle>> {
         check_size(system, slots)?;
         let windows = || rules.usable().flat_map(|mode| &system.modes[mode]);
-        let mut joints: Vec<usize> = windows().filter(|window| window.tokens == 1).map(|window| window.to).collect();
+        let mut joints: Vec<usize> = windows()
+            .filter(|window| window.tokens == 1)
+            .map(|window| window.to)
+            .collect();
         joints.sort_unstable();
         joints.dedup();
-        let two_way = rules.usable().flat_map(|mode| system.arcs(mode)).any(|arc| arc.height < 0);
+        let two_way = rules
+            .usable()
+            .flat_map(|mode| system.arcs(mode))
+            .any(|arc| arc.height < 0);
         let span = |segment: Segment| match two_way {
             true => Span::TwoWay(Box::new(segment)),
             false => Span::OneWay(segment.forward),
@@ -117,7 +135,12 @@ impl Oracle {
             after: Matrix::empty(size),
         });
         let matrices = if two_way { 4 } else { 1 };
-        Ok(Some(Oracle { modes, nothing, size, matrices }))
+        Ok(Some(Oracle {
+            modes,
+            nothing,
+            size,
+            matrices,
+        }))
     }
 
     pub(super) fn mode(&self, mode: usize) -> Option<&Span> {
@@ -126,7 +149,8 @@ impl Oracle {
 
     /// The least cycle time of a word, unless it has none or the run stops first.
     pub(super) fn period(&self, word: &[usize], stop: &Stop) -> Option<Time> {
-        let join = |span: Span, &mode: &usize| span.then(self.mode(mode).filter(|_| !stop.is_due())?);
+        let join =
+            |span: Span, &mode: &usize| span.then(self.mode(mode).filter(|_| !stop.is_due())?);
         word.iter().try_fold(self.nothing.clone(), join)?.period()
     }
 
@@ -159,13 +183,25 @@ fn between_joints(mode: Segment, joints: &[usize]) -> Option<Segment> {
 
 fn check_size(system: &System, slots: usize) -> Result<()> {
     let (events, modes) = (system.events.len(), system.modes.len());
-    let heaviest = (0..modes).flat_map(|mode| system.arcs(mode)).map(|arc| arc.weight.unsigned_abs()).max();
+    let heaviest = (0..modes)
+        .flat_map(|mode| system.arcs(mode))
+        .map(|arc| arc.weight.unsigned_abs())
+        .max();
     let (cause, help) = if events > MOST_EVENTS {
-        (format!("the system has {events} events; a solve takes at most {MOST_EVENTS}"), "analyze takes larger systems")
+        (
+            format!("the system has {events} events; a solve takes at most {MOST_EVENTS}"),
+            "analyze takes larger systems",
+        )
     } else if slots * modes > MOST_CELLS || 4 * events * events * (slots + modes) > MOST_ENTRIES {
-        (format!("{slots} slots of {modes} modes with {events} events are too many to solve"), "shorten the cycle")
+        (
+            format!("{slots} slots of {modes} modes with {events} events are too many to solve"),
+            "shorten the cycle",
+        )
     } else if !dense::fits(events, slots, heaviest.unwrap_or(0)) {
-        (format!("the times are too large or too finely divided for {slots} slots"), "round the times, or shorten the cycle")
+        (
+            format!("the times are too large or too finely divided for {slots} slots"),
+            "round the times, or shorten the cycle",
+        )
     } else {
         return Ok(());
     };

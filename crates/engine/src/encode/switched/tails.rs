@@ -29,10 +29,16 @@ impl Grain {
     /// The finest table that takes at most `effort`, or else the coarsest.
     pub(super) fn within(question: Question, case: &Case, effort: u64) -> Grain {
         let oracle = question.oracle;
-        let modes: Vec<usize> = (0..case.counts.len()).filter(|&mode| *case.counts[mode].end() > 0).collect();
+        let modes: Vec<usize> = (0..case.counts.len())
+            .filter(|&mode| *case.counts[mode].end() > 0)
+            .collect();
         let span_bytes = (oracle.matrices * (8 * oracle.size * oracle.size + 64)) as u64;
         let fits = |grain: &Grain| {
-            let width = if grain.by_first_mode { modes.len() as u64 } else { 1 };
+            let width = if grain.by_first_mode {
+                modes.len() as u64
+            } else {
+                1
+            };
             let entries = (grain.places() as u64).saturating_mul(width);
             entries.saturating_mul(modes.len() as u64 * oracle.join_cost()) <= effort
                 && entries.saturating_mul(span_bytes) <= MOST_BYTES
@@ -55,9 +61,14 @@ impl Grain {
             finer
         };
         // Following all modes leaves fewer spare slots, so it may fit where following most does not.
-        let whole = modes.iter().fold(grain.clone(), |grain, &mode| follow(&grain, mode));
+        let whole = modes
+            .iter()
+            .fold(grain.clone(), |grain, &mode| follow(&grain, mode));
         if fits(&whole) {
-            let finest = Grain { by_first_mode: true, ..whole.clone() };
+            let finest = Grain {
+                by_first_mode: true,
+                ..whole.clone()
+            };
             return if fits(&finest) { finest } else { whole };
         }
         for mode in heaviest_first {
@@ -67,7 +78,9 @@ impl Grain {
     }
 
     fn places(&self) -> usize {
-        self.needs.iter().fold(self.spare + 1, |places, need| places.saturating_mul(need + 1))
+        self.needs.iter().fold(self.spare + 1, |places, need| {
+            places.saturating_mul(need + 1)
+        })
     }
 }
 
@@ -93,10 +106,14 @@ impl<'a> Tails<'a> {
         let all = 0..case.counts.len();
         let room = |mode: usize| case.counts[mode].end() - usize::from(mode == case.first);
         let modes: Vec<usize> = all.clone().filter(|&mode| room(mode) > 0).collect();
-        let digit = |value: &mut usize, need: &usize| Some(std::mem::replace(value, *value * (need + 1)));
+        let digit =
+            |value: &mut usize, need: &usize| Some(std::mem::replace(value, *value * (need + 1)));
         let mut tails = Tails {
             question,
-            columns: all.clone().map(|mode| modes.partition_point(|&other| other < mode)).collect(),
+            columns: all
+                .clone()
+                .map(|mode| modes.partition_point(|&other| other < mode))
+                .collect(),
             modes,
             digits: grain.needs.iter().scan(grain.spare + 1, digit).collect(),
             loose: all.map(|mode| room(mode) > grain.needs[mode]).collect(),
@@ -114,7 +131,9 @@ impl<'a> Tails<'a> {
             }
             match tails.grain.by_first_mode {
                 true => tails.spans.extend(spans),
-                false => tails.spans.push(spans.into_iter().flatten().reduce(Span::either)),
+                false => tails
+                    .spans
+                    .push(spans.into_iter().flatten().reduce(Span::either)),
             }
         }
         Some(tails)
@@ -157,8 +176,18 @@ impl<'a> Tails<'a> {
             return span.then(self.spans[rest].as_ref()?);
         }
         let state = &rules.states[mode];
-        let follows = |&&next: &&usize| if next == mode { state.max_run != Some(1) } else { state.may_precede(next) };
-        let longer = self.modes.iter().filter(follows).filter_map(|&next| span.then(self.entry(rest, next)?));
+        let follows = |&&next: &&usize| {
+            if next == mode {
+                state.max_run != Some(1)
+            } else {
+                state.may_precede(next)
+            }
+        };
+        let longer = self
+            .modes
+            .iter()
+            .filter(follows)
+            .filter_map(|&next| span.then(self.entry(rest, next)?));
         longer.reduce(Span::either)
     }
 }

@@ -74,7 +74,12 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(question: Question<'a>, case: &'a Case, tails: &'a Tails<'a>, ranking: &'a Ranking<'a>) -> Self {
+    pub(super) fn new(
+        question: Question<'a>,
+        case: &'a Case,
+        tails: &'a Tails<'a>,
+        ranking: &'a Ranking<'a>,
+    ) -> Self {
         let mut tree = Tree {
             question,
             case,
@@ -101,15 +106,23 @@ impl<'a> Tree<'a> {
             return !self.question.stop.is_due();
         }
         // A few thousand subtrees at most.
-        let claim_length = 1 + (12 / self.used.len().max(4).ilog2() as usize).min(self.case.length / 2);
+        let claim_length =
+            1 + (12 / self.used.len().max(4).ilog2() as usize).min(self.case.length / 2);
         let mut path = vec![self.node(self.question.oracle.nothing.clone(), self.tails.top(), 1)];
-        self.bound = path[0].branches.last().map_or(Time::ZERO, |best| best.value);
+        self.bound = path[0]
+            .branches
+            .last()
+            .map_or(Time::ZERO, |best| best.value);
         while let Some(node) = path.last_mut() {
             if nodes == 0 || self.question.stop.is_due() {
                 return false;
             }
             let threshold = self.threshold();
-            let Some(branch) = node.branches.pop().filter(|branch| threshold.is_none_or(|most| branch.value < most)) else {
+            let Some(branch) = node
+                .branches
+                .pop()
+                .filter(|branch| threshold.is_none_or(|most| branch.value < most))
+            else {
                 if self.word.len() == claim_length {
                     claims.map().insert(self.word.clone(), true);
                 }
@@ -125,7 +138,11 @@ impl<'a> Tree<'a> {
                     self.ranking.offer_at(&self.word, branch.period);
                 }
             } else if let Some(place) = self.tails.after(node.place, branch.mode)
-                && let Some(span) = self.question.oracle.mode(branch.mode).and_then(|mode| node.span.then(mode))
+                && let Some(span) = self
+                    .question
+                    .oracle
+                    .mode(branch.mode)
+                    .and_then(|mode| node.span.then(mode))
                 && (self.word.len() != claim_length || claims.take(&self.word))
             {
                 let child = self.node(span, place, repeat);
@@ -163,7 +180,11 @@ impl<'a> Tree<'a> {
     }
 
     fn repeat_with(&self, mode: usize, repeat: usize) -> usize {
-        if mode == self.word[self.word.len() - repeat] { repeat } else { self.word.len() + 1 }
+        if mode == self.word[self.word.len() - repeat] {
+            repeat
+        } else {
+            self.word.len() + 1
+        }
     }
 
     /// The open slots that no mode needs.
@@ -177,29 +198,45 @@ impl<'a> Tree<'a> {
         let mut modes: Vec<usize> = (0..self.used.len()).filter(open).collect();
         let load = self.load_bound(&span, &modes);
         let parts = self.most_parts(&modes);
-        self.admission.narrow(&self.word, &self.needs, &self.room, &mut modes);
+        self.admission
+            .narrow(&self.word, &self.needs, &self.room, &mut modes);
         let rank = |mode: usize| (mode != self.case.first, mode);
         let lowest = rank(self.word[self.word.len() - repeat]);
         modes.retain(|&mode| parts > 0 && rank(mode) >= lowest);
         let parts = Time::new(parts.into(), 1);
-        let cutoff = self.threshold().map_or(i128::MAX, |value| (value * parts).ceil());
+        let cutoff = self
+            .threshold()
+            .map_or(i128::MAX, |value| (value * parts).ceil());
         let branch = |mode: usize| {
-            if i128::from(load) >= cutoff || (self.question.oracle.size > 30 && self.question.stop.is_due()) {
+            if i128::from(load) >= cutoff
+                || (self.question.oracle.size > 30 && self.question.stop.is_due())
+            {
                 return None;
             }
             let tail = self.tails.starting_with(place, mode)?;
             // The circuits that go round once are cheap to try, and cut most branches.
-            let once_round = (0..self.question.oracle.size).filter_map(|event| span.round_trip(&tail, event));
+            let once_round =
+                (0..self.question.oracle.size).filter_map(|event| span.round_trip(&tail, event));
             if once_round.map(i128::from).any(|period| period >= cutoff) {
                 return None;
             }
             let period = span.then(&tail)?.period()?;
             let value = period.max(load.into()) / parts;
-            Some(Branch { mode, period, value })
+            Some(Branch {
+                mode,
+                period,
+                value,
+            })
         };
         let mut branches: Vec<Branch> = modes.into_iter().filter_map(branch).collect();
-        branches.sort_by_key(|branch| std::cmp::Reverse((branch.value, branch.period)));
-        Node { span, place, repeat, branches }
+        branches
+            .sort_by_key(|branch| std::cmp::Reverse((branch.value, branch.period, branch.mode)));
+        Node {
+            span,
+            place,
+            repeat,
+            branches,
+        }
     }
 
     /// The most that a completion's cycle time is divided by.
@@ -208,8 +245,14 @@ impl<'a> Tree<'a> {
             return 1;
         }
         let parts = |mode: usize| u64::from(self.question.rules.states[mode].parts);
-        let certain: u64 = (0..self.used.len()).map(|mode| parts(mode) * (self.used[mode] + self.needs[mode]) as u64).sum();
-        let extra = modes.iter().filter(|&&mode| self.room[mode] > self.needs[mode]).map(|&mode| parts(mode)).max();
+        let certain: u64 = (0..self.used.len())
+            .map(|mode| parts(mode) * (self.used[mode] + self.needs[mode]) as u64)
+            .sum();
+        let extra = modes
+            .iter()
+            .filter(|&&mode| self.room[mode] > self.needs[mode])
+            .map(|&mode| parts(mode))
+            .max();
         certain + extra.unwrap_or(0) * self.spare() as u64
     }
 
@@ -218,7 +261,8 @@ impl<'a> Tree<'a> {
     fn load_bound(&self, span: &Span, modes: &[usize]) -> i64 {
         let (oracle, spare) = (self.question.oracle, self.spare() as i64);
         let circuit = |event: usize| {
-            let (mut total, mut lightest) = (span.round_trip(oracle.mode(self.case.first)?, event)?, None);
+            let (mut total, mut lightest) =
+                (span.round_trip(oracle.mode(self.case.first)?, event)?, None);
             for &mode in modes {
                 let load = oracle.mode(mode)?.load(event)?;
                 total += load * self.needs[mode] as i64;

@@ -62,7 +62,11 @@ impl<'a> Forward<'a> {
     pub(super) fn new(search: &'a Search<'a>, sizes: &'a Sizes<'a>) -> Forward<'a> {
         let steps = Steps::new(sizes);
         let is_exact = steps.cover_all_plans();
-        Forward { search, steps, is_exact }
+        Forward {
+            search,
+            steps,
+            is_exact,
+        }
     }
 
     /// One pass that keeps `width` partial plans of each length, and at most `labels` in all.
@@ -94,20 +98,32 @@ impl Pass<'_> {
         self.add(key, times, (0, 0, 0));
         let (mut first, mut was_narrow) = (0, false);
         while first < self.labels.len() {
-            let mut layer: Vec<usize> = (first..self.labels.len()).filter(|&label| self.labels[label].times.is_some()).collect();
+            let mut layer: Vec<usize> = (first..self.labels.len())
+                .filter(|&label| self.labels[label].times.is_some())
+                .collect();
             first = self.labels.len();
-            layer.sort_by_cached_key(|&label| (self.labels[label].bound, self.labels[label].times.as_ref().map(Times::total)));
+            layer.sort_by_cached_key(|&label| {
+                (
+                    self.labels[label].bound,
+                    self.labels[label].times.as_ref().map(Times::total),
+                )
+            });
             for (rank, &label) in layer.iter().enumerate() {
                 let has_room = self.labels.len() < most_labels && self.bytes < MOST_BYTES;
                 let wanted = self.forward.search.wanted().filter(|_| has_room);
-                if rank < width && let Some(most) = wanted {
+                if rank < width
+                    && let Some(most) = wanted
+                {
                     self.most = self.most.min(most);
                     self.extend(label);
                     continue;
                 }
                 self.floor = self.floor.min(self.labels[label].bound);
                 if wanted.is_none() {
-                    self.floor = self.labels[first..].iter().map(|label| label.bound).fold(self.floor, i64::min);
+                    self.floor = self.labels[first..]
+                        .iter()
+                        .map(|label| label.bound)
+                        .fold(self.floor, i64::min);
                     return false;
                 }
                 was_narrow |= self.labels[label].bound <= self.most;
@@ -120,17 +136,27 @@ impl Pass<'_> {
     fn extend(&mut self, label: usize) {
         let (steps, Label { group, bound, .. }) = (&self.forward.steps, &self.labels[label]);
         let (group, bound) = (*group, *bound);
-        let Some(times) = self.labels[label].times.clone().filter(|_| bound <= self.most) else {
+        let Some(times) = self.labels[label]
+            .times
+            .clone()
+            .filter(|_| bound <= self.most)
+        else {
             return;
         };
         for step in &steps.steps {
             match steps.append(&self.groups[group].key, &times, step) {
                 Some((.., start)) if start + step.length > self.most => {}
-                Some((key, after, start)) if steps.keeps_greatest_waits(&self.groups[group].key, &times, step, start) => {
+                Some((key, after, start))
+                    if steps.keeps_greatest_waits(&self.groups[group].key, &times, step, start) =>
+                {
                     self.add(key, after, (label, step.recipe, start));
                 }
                 // Delaying the earlier activities might have helped.
-                Some((key, after, _)) => self.floor = self.floor.min(Remaining::new(steps, &key).bound(steps, &key, &after)),
+                Some((key, after, _)) => {
+                    self.floor = self
+                        .floor
+                        .min(Remaining::new(steps, &key).bound(steps, &key, &after))
+                }
                 None => {}
             }
         }
@@ -141,20 +167,45 @@ impl Pass<'_> {
         let group = *self.positions.entry(key).or_insert_with_key(|key| {
             self.bytes += 300 + 2 * key.bytes() + 8 * times.free.len();
             let remaining = Remaining::new(steps, key);
-            self.groups.push(Group { key: key.clone(), remaining, members: Vec::new() });
+            self.groups.push(Group {
+                key: key.clone(),
+                remaining,
+                members: Vec::new(),
+            });
             self.groups.len() - 1
         });
-        let Group { key, remaining, members } = &mut self.groups[group];
+        let Group {
+            key,
+            remaining,
+            members,
+        } = &mut self.groups[group];
         let bound = remaining.bound(steps, key, &times);
-        let beats = |&member: &usize| self.labels[member].times.as_ref().is_some_and(|other| other.is_no_later_than(&times));
+        let beats = |&member: &usize| {
+            self.labels[member]
+                .times
+                .as_ref()
+                .is_some_and(|other| other.is_no_later_than(&times))
+        };
         if bound > self.most || members.iter().any(beats) {
             return;
         }
-        members.retain(|&member| self.labels[member].times.take_if(|other| times.is_no_later_than(other)).is_none());
+        members.retain(|&member| {
+            self.labels[member]
+                .times
+                .take_if(|other| times.is_no_later_than(other))
+                .is_none()
+        });
         members.push(self.labels.len());
         let is_complete = remaining.is_nothing;
         self.bytes += 200 + 8 * times.free.len() + 24 * times.lots.len();
-        self.labels.push(Label { parent, recipe, start, group, times: Some(times), bound });
+        self.labels.push(Label {
+            parent,
+            recipe,
+            start,
+            group,
+            times: Some(times),
+            bound,
+        });
         if is_complete {
             self.offer(self.labels.len() - 1);
         }
@@ -163,8 +214,14 @@ impl Pass<'_> {
     /// Hands in a complete plan, unless it breaks a rule that the steps do not follow, such as a share.
     fn offer(&mut self, last: usize) {
         let layout = self.forward.steps.sizes.layout;
-        let path = std::iter::successors(Some(last), |&label| Some(self.labels[label].parent)).take_while(|&label| label != 0);
-        let start = |label: usize| (self.labels[label].recipe, layout.scale.time(self.labels[label].start));
+        let path = std::iter::successors(Some(last), |&label| Some(self.labels[label].parent))
+            .take_while(|&label| label != 0);
+        let start = |label: usize| {
+            (
+                self.labels[label].recipe,
+                layout.scale.time(self.labels[label].start),
+            )
+        };
         let starts: Vec<(usize, Time)> = path.map(start).collect();
         let plan = layout.plan(&starts);
         if layout.verify(&plan).is_empty() {

@@ -35,13 +35,23 @@ impl Times {
 
     /// The units of a store that arrive at or after a time.
     pub(super) fn pending(&self, store: usize, time: i64) -> i64 {
-        let late = self.lots.iter().filter(|lot| lot.store == store && lot.time >= time);
+        let late = self
+            .lots
+            .iter()
+            .filter(|lot| lot.store == store && lot.time >= time);
         late.map(|lot| lot.amount).sum()
     }
 
     pub(super) fn is_no_later_than(&self, other: &Times) -> bool {
-        let arrives_first = |lot: &Lot| self.pending(lot.store, lot.time) <= other.pending(lot.store, lot.time);
-        self.end <= other.end && self.free.iter().zip(&other.free).all(|(one, other)| one <= other) && self.lots.iter().all(arrives_first)
+        let arrives_first =
+            |lot: &Lot| self.pending(lot.store, lot.time) <= other.pending(lot.store, lot.time);
+        self.end <= other.end
+            && self
+                .free
+                .iter()
+                .zip(&other.free)
+                .all(|(one, other)| one <= other)
+            && self.lots.iter().all(arrives_first)
     }
 
     /// Takes the earliest `amount` of a store's `level` units, and tells when the last of them arrives.

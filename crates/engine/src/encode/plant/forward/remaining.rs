@@ -18,30 +18,52 @@ pub(super) struct Remaining {
 
 impl Step {
     fn gift(&self, store: usize) -> i64 {
-        self.gives.iter().find(|flow| flow.store == store).map_or(0, |flow| flow.amount)
+        self.gives
+            .iter()
+            .find(|flow| flow.store == store)
+            .map_or(0, |flow| flow.amount)
     }
 
     fn time_on(&self, unit: usize) -> i64 {
-        self.holds.iter().filter(|held| held.unit == unit).map(|held| held.duration).sum()
+        self.holds
+            .iter()
+            .filter(|held| held.unit == unit)
+            .map(|held| held.duration)
+            .sum()
     }
 }
 
 impl Remaining {
     pub(super) fn new(steps: &Steps, key: &Key) -> Remaining {
         let layout = steps.sizes.layout;
-        let owed = |recipe: usize| (i64::from(layout.recipes[recipe].min_count) - key.0[recipe]).clamp(0, ENDLESS);
+        let owed = |recipe: usize| {
+            (i64::from(layout.recipes[recipe].min_count) - key.0[recipe]).clamp(0, ENDLESS)
+        };
         let mut doings: Vec<i64> = steps.steps.iter().map(|step| owed(step.recipe)).collect();
         let mut lacks = shortfalls(steps, key, &doings);
         let has_states = |unit: usize| {
-            let mut states = layout.units[unit].rules.states.iter().enumerate().filter(|it| it.1.min_count > 0);
-            states.all(|(index, state)| steps.slots_in(key, unit, |other| other == index) >= state.min_count.into())
+            let mut states = layout.units[unit]
+                .rules
+                .states
+                .iter()
+                .enumerate()
+                .filter(|it| it.1.min_count > 0);
+            states.all(|(index, state)| {
+                steps.slots_in(key, unit, |other| other == index) >= state.min_count.into()
+            })
         };
-        let is_nothing = lacks.is_empty() && (0..layout.recipes.len()).all(|recipe| owed(recipe) == 0) && (0..layout.units.len()).all(has_states);
+        let is_nothing = lacks.is_empty()
+            && (0..layout.recipes.len()).all(|recipe| owed(recipe) == 0)
+            && (0..layout.units.len()).all(has_states);
         for _ in 0..MOST_LINKS {
             // What only one activity can give, it must. Several lacks may share its doings.
             let before = doings.clone();
             for &(store, lack) in &lacks {
-                let mut givers = steps.steps.iter().enumerate().filter(|it| it.1.gift(store) > 0);
+                let mut givers = steps
+                    .steps
+                    .iter()
+                    .enumerate()
+                    .filter(|it| it.1.gift(store) > 0);
                 if let (Some((only, step)), None) = (givers.next(), givers.next()) {
                     let needed = before[only] + (lack + step.gift(store) - 1) / step.gift(store);
                     doings[only] = doings[only].max(needed.min(ENDLESS));
@@ -53,40 +75,73 @@ impl Remaining {
             lacks = shortfalls(steps, key, &doings);
         }
         let load = |unit: usize| {
-            let certain = steps.steps.iter().zip(&doings).map(|(step, doings)| step.time_on(unit) * doings);
+            let certain = steps
+                .steps
+                .iter()
+                .zip(&doings)
+                .map(|(step, doings)| step.time_on(unit) * doings);
             let fastest = |&(store, lack): &(usize, i64)| {
                 let givers = steps.steps.iter().filter(|step| step.gift(store) > 0);
-                givers.map(|step| step.time_on(unit) * lack / step.gift(store)).min().unwrap_or(ENDLESS)
+                givers
+                    .map(|step| step.time_on(unit) * lack / step.gift(store))
+                    .min()
+                    .unwrap_or(ENDLESS)
             };
-            certain.chain(lacks.iter().map(fastest).max()).fold(0, i64::saturating_add).min(ENDLESS)
+            certain
+                .chain(lacks.iter().map(fastest).max())
+                .fold(0, i64::saturating_add)
+                .min(ENDLESS)
         };
-        Remaining { loads: (0..layout.units.len()).map(load).collect(), is_nothing }
+        Remaining {
+            loads: (0..layout.units.len()).map(load).collect(),
+            is_nothing,
+        }
     }
 
     /// No plan that goes on from here ends earlier.
     pub(super) fn bound(&self, steps: &Steps, key: &Key, times: &Times) -> i64 {
         for (index, store) in steps.stores.iter().enumerate() {
-            let open = store.demands.iter().zip(&key.0[store.at + 1..]).find(|it| *it.1 > 0);
+            let open = store
+                .demands
+                .iter()
+                .zip(&key.0[store.at + 1..])
+                .find(|it| *it.1 > 0);
             if let Some((&(due, _), _)) = open {
-                let in_time = |step: &Step| step.gift(index) > 0 && step.earliest(&times.free) + step.length <= due;
+                let in_time = |step: &Step| {
+                    step.gift(index) > 0 && step.earliest(&times.free) + step.length <= due
+                };
                 if !steps.steps.iter().any(in_time) {
                     return ENDLESS;
                 }
             }
         }
-        times.free.iter().zip(&self.loads).map(|(free, load)| free + load).fold(times.end, i64::max)
+        times
+            .free
+            .iter()
+            .zip(&self.loads)
+            .map(|(free, load)| free + load)
+            .fold(times.end, i64::max)
     }
 }
 
 /// The stores that so many further doings would leave short, each with the amount.
 fn shortfalls(steps: &Steps, key: &Key, doings: &[i64]) -> Vec<(usize, i64)> {
-    let open = |at: usize, demands: usize| key.0[at + 1..][..demands].iter().sum::<i64>() - key.0[at];
-    let mut lacks: Vec<i128> = steps.stores.iter().map(|store| open(store.at, store.demands.len()).into()).collect();
+    let open =
+        |at: usize, demands: usize| key.0[at + 1..][..demands].iter().sum::<i64>() - key.0[at];
+    let mut lacks: Vec<i128> = steps
+        .stores
+        .iter()
+        .map(|store| open(store.at, store.demands.len()).into())
+        .collect();
     for (step, &doings) in steps.steps.iter().zip(doings) {
         for (flows, sign) in [(&step.takes, 1), (&step.gives, -1)] {
-            flows.iter().for_each(|flow| lacks[flow.store] += i128::from(sign * flow.amount * doings));
+            flows
+                .iter()
+                .for_each(|flow| lacks[flow.store] += i128::from(sign * flow.amount * doings));
         }
     }
     let short = lacks.into_iter().enumerate().filter(|it| it.1 > 0);
-    short.map(|(store, lack)| (store, lack.min(ENDLESS.into()) as i64)).collect()
+    short
+        .map(|(store, lack)| (store, lack.min(ENDLESS.into()) as i64))
+        .collect()
 }

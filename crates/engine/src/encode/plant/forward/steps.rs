@@ -73,28 +73,67 @@ impl<'a> Steps<'a> {
         };
         let clock = |unit: &Unit| Clock {
             at: reserve(2 + unit.rules.counters.len()),
-            waits: unit.waits.iter().map(|wait| (ticks(wait.min), wait.max.map_or(i64::MAX, ticks))).collect(),
+            waits: unit
+                .waits
+                .iter()
+                .map(|wait| (ticks(wait.min), wait.max.map_or(i64::MAX, ticks)))
+                .collect(),
             shifts: match &unit.calendar {
-                Some(shifts) => shifts.iter().map(|shift| (ticks(shift.from), ticks(shift.to))).collect(),
+                Some(shifts) => shifts
+                    .iter()
+                    .map(|shift| (ticks(shift.from), ticks(shift.to)))
+                    .collect(),
                 None => vec![(0, sizes.horizon)],
             },
         };
         let clocks = layout.units.iter().map(clock).collect();
         let mut stores = Vec::new();
         for stock in &layout.stocks {
-            let demands: Vec<_> = stock.demands.iter().filter(|it| it.1 > 0).map(|&(due, quantity)| (ticks(due), quantity.into())).collect();
-            let room = stock.item.capacity.map(|capacity| (0, (capacity - stock.item.initial).into()));
-            let rooms = room.map(|room| [&[room], &demands[..]].concat()).unwrap_or_default();
-            for (demands, arrivals) in [(demands, vec![(0, stock.item.initial.into())]), (Vec::new(), rooms)] {
-                stores.push(Store { at: reserve(1 + demands.len()), demands, arrivals, takers: Vec::new() });
+            let demands: Vec<_> = stock
+                .demands
+                .iter()
+                .filter(|it| it.1 > 0)
+                .map(|&(due, quantity)| (ticks(due), quantity.into()))
+                .collect();
+            let room = stock
+                .item
+                .capacity
+                .map(|capacity| (0, (capacity - stock.item.initial).into()));
+            let rooms = room
+                .map(|room| [&[room], &demands[..]].concat())
+                .unwrap_or_default();
+            for (demands, arrivals) in [
+                (demands, vec![(0, stock.item.initial.into())]),
+                (Vec::new(), rooms),
+            ] {
+                stores.push(Store {
+                    at: reserve(1 + demands.len()),
+                    demands,
+                    arrivals,
+                    takers: Vec::new(),
+                });
             }
         }
-        let possible = layout.recipes.iter().enumerate().filter(|it| sizes.doings[it.0] > 0);
-        let steps: Vec<Step> = possible.map(|(index, recipe)| Step::new(sizes, index, recipe)).collect();
+        let possible = layout
+            .recipes
+            .iter()
+            .enumerate()
+            .filter(|it| sizes.doings[it.0] > 0);
+        let steps: Vec<Step> = possible
+            .map(|(index, recipe)| Step::new(sizes, index, recipe))
+            .collect();
         for (index, step) in steps.iter().enumerate() {
-            step.takes.iter().for_each(|flow| stores[flow.store].takers.push((index, flow.offset)));
+            step.takes
+                .iter()
+                .for_each(|flow| stores[flow.store].takers.push((index, flow.offset)));
         }
-        Steps { sizes, steps, stores, clocks, key_length }
+        Steps {
+            sizes,
+            steps,
+            stores,
+            clocks,
+            key_length,
+        }
     }
 
     /// Whether the activities of every plan can be put in one order that all resources and stores
@@ -106,24 +145,46 @@ impl<'a> Steps<'a> {
         let (first_unit, first_store) = (self.steps.len(), self.steps.len() + self.clocks.len());
         let nodes = first_store + self.stores.len();
         // A tick is cut so finely that one part makes an inequality strict.
-        let beyond = |from, to, ticks: i64| Arc { from, to, weight: ticks * (nodes as i64 + 1) + 1, height: 0 };
+        let beyond = |from, to, ticks: i64| Arc {
+            from,
+            to,
+            weight: ticks * (nodes as i64 + 1) + 1,
+            height: 0,
+        };
         let mut arcs = Vec::new();
         for (index, step) in self.steps.iter().enumerate() {
             for held in &step.holds {
                 arcs.push(beyond(index, first_unit + held.unit, held.offset));
-                arcs.push(beyond(first_unit + held.unit, index, -held.offset - held.duration));
+                arcs.push(beyond(
+                    first_unit + held.unit,
+                    index,
+                    -held.offset - held.duration,
+                ));
             }
-            arcs.extend(step.takes.iter().map(|flow| beyond(index, first_store + flow.store, flow.offset)));
-            arcs.extend(step.gives.iter().map(|flow| beyond(first_store + flow.store, index, -flow.offset)));
+            arcs.extend(
+                step.takes
+                    .iter()
+                    .map(|flow| beyond(index, first_store + flow.store, flow.offset)),
+            );
+            arcs.extend(
+                step.gives
+                    .iter()
+                    .map(|flow| beyond(first_store + flow.store, index, -flow.offset)),
+            );
         }
-        let has_one_use = |store: &Store| store.takers.len() + usize::from(!store.demands.is_empty()) <= 1;
+        let has_one_use =
+            |store: &Store| store.takers.len() + usize::from(!store.demands.is_empty()) <= 1;
         self.stores.iter().all(has_one_use) && Graph::new(nodes, &arcs).earliest(Time::ZERO).is_ok()
     }
 
     /// The plan that does nothing.
     pub(super) fn origin(&self) -> (Key, Times) {
         let mut key = Key(vec![0; self.key_length]);
-        let mut times = Times { free: vec![0; self.clocks.len()], end: 0, lots: Vec::new() };
+        let mut times = Times {
+            free: vec![0; self.clocks.len()],
+            end: 0,
+            lots: Vec::new(),
+        };
         for (unit, clock) in self.sizes.layout.units.iter().zip(&self.clocks) {
             key.0[clock.at] = unit.initial.map_or(FRESH, |initial| initial.state as i64);
             key.0[clock.at + 1] = unit.initial.map_or(0, |initial| initial.run.into());
@@ -136,7 +197,15 @@ impl<'a> Steps<'a> {
                 *missing = demand.1;
             }
             for &(time, amount) in &store.arrivals {
-                self.give(&mut key, &mut times, Lot { store: index, time, amount });
+                self.give(
+                    &mut key,
+                    &mut times,
+                    Lot {
+                        store: index,
+                        time,
+                        amount,
+                    },
+                );
             }
         }
         times.lots.sort_unstable();
@@ -144,8 +213,18 @@ impl<'a> Steps<'a> {
     }
 
     /// The longer plan and the step's start, if the rules let it follow. Greatest waits are left out.
-    pub(super) fn append(&self, key: &Key, times: &Times, step: &Step) -> Option<(Key, Times, i64)> {
-        if !self.may_do_again(key, step) || step.takes.iter().any(|flow| key.0[self.stores[flow.store].at] < flow.amount) {
+    pub(super) fn append(
+        &self,
+        key: &Key,
+        times: &Times,
+        step: &Step,
+    ) -> Option<(Key, Times, i64)> {
+        if !self.may_do_again(key, step)
+            || step
+                .takes
+                .iter()
+                .any(|flow| key.0[self.stores[flow.store].at] < flow.amount)
+        {
             return None;
         }
         let (mut key, mut start) = (key.clone(), 0);
@@ -170,12 +249,26 @@ impl<'a> Steps<'a> {
         for held in &step.holds {
             times.free[held.unit] = start + held.offset + held.duration;
         }
-        for &Flow { store, offset, amount } in &step.gives {
-            self.give(&mut key, &mut times, Lot { store, time: start + offset, amount });
+        for &Flow {
+            store,
+            offset,
+            amount,
+        } in &step.gives
+        {
+            self.give(
+                &mut key,
+                &mut times,
+                Lot {
+                    store,
+                    time: start + offset,
+                    amount,
+                },
+            );
         }
         let is_late = |lot: &Lot| {
             let mut takers = self.stores[lot.store].takers.iter();
-            takers.any(|&(taker, offset)| self.steps[taker].earliest(&times.free) + offset < lot.time)
+            takers
+                .any(|&(taker, offset)| self.steps[taker].earliest(&times.free) + offset < lot.time)
         };
         times.lots.retain(|lot| lot.amount > 0 && is_late(lot));
         times.lots.sort_unstable();
@@ -183,17 +276,30 @@ impl<'a> Steps<'a> {
     }
 
     /// Whether a step at this start follows each slot before it soon enough.
-    pub(super) fn keeps_greatest_waits(&self, key: &Key, times: &Times, step: &Step, start: i64) -> bool {
+    pub(super) fn keeps_greatest_waits(
+        &self,
+        key: &Key,
+        times: &Times,
+        step: &Step,
+        start: i64,
+    ) -> bool {
         step.holds.iter().enumerate().all(|(index, held)| {
-            let before = step.holds[..index].iter().rfind(|other| other.unit == held.unit);
+            let before = step.holds[..index]
+                .iter()
+                .rfind(|other| other.unit == held.unit);
             let state = before.map_or(key.0[self.clocks[held.unit].at], |other| other.state as i64);
-            step.own_gap(index).unwrap_or(start + held.offset - times.free[held.unit]) <= self.window(state, held).1
+            step.own_gap(index)
+                .unwrap_or(start + held.offset - times.free[held.unit])
+                <= self.window(state, held).1
         })
     }
 
     /// How many slots of a resource the key has counted in the chosen states.
     pub(super) fn slots_in(&self, key: &Key, unit: usize, chosen: impl Fn(usize) -> bool) -> i64 {
-        self.steps.iter().map(|step| key.0[step.recipe] * step.slots_in(unit, &chosen)).sum()
+        self.steps
+            .iter()
+            .map(|step| key.0[step.recipe] * step.slots_in(unit, &chosen))
+            .sum()
     }
 
     fn may_do_again(&self, key: &Key, step: &Step) -> bool {
@@ -201,18 +307,33 @@ impl<'a> Steps<'a> {
         let has_room = |held: &Held| {
             let unit = &layout.units[held.unit];
             let within = |most: Option<u32>, chosen: &dyn Fn(usize) -> bool| {
-                most.is_none_or(|most| self.slots_in(key, held.unit, chosen) + step.slots_in(held.unit, chosen) <= most.into())
+                most.is_none_or(|most| {
+                    self.slots_in(key, held.unit, chosen) + step.slots_in(held.unit, chosen)
+                        <= most.into()
+                })
             };
-            within(unit.slots, &|_| true) && within(unit.rules.states[held.state].max_count, &|state| state == held.state)
+            within(unit.slots, &|_| true)
+                && within(unit.rules.states[held.state].max_count, &|state| {
+                    state == held.state
+                })
         };
-        layout.recipes[step.recipe].max_count.is_none_or(|most| key.0[step.recipe] < most.into()) && step.holds.iter().all(has_room)
+        layout.recipes[step.recipe]
+            .max_count
+            .is_none_or(|most| key.0[step.recipe] < most.into())
+            && step.holds.iter().all(has_room)
     }
 
     /// The least and greatest time from a slot in some state to this one.
     fn window(&self, before: i64, held: &Held) -> (i64, i64) {
-        let waits = self.sizes.layout.units[held.unit].waits.iter().zip(&self.clocks[held.unit].waits);
-        let binding = waits.filter(|(wait, _)| before != FRESH && wait.binds(before as usize, held.state));
-        binding.fold((0, i64::MAX), |all, (_, one)| (all.0.max(one.0), all.1.min(one.1)))
+        let waits = self.sizes.layout.units[held.unit]
+            .waits
+            .iter()
+            .zip(&self.clocks[held.unit].waits);
+        let binding =
+            waits.filter(|(wait, _)| before != FRESH && wait.binds(before as usize, held.state));
+        binding.fold((0, i64::MAX), |all, (_, one)| {
+            (all.0.max(one.0), all.1.min(one.1))
+        })
     }
 
     /// Moves a resource's automaton on by one slot, if it may.
@@ -223,7 +344,9 @@ impl<'a> Steps<'a> {
         };
         if *state != held.state as i64 {
             let before = rules.states.get(*state as usize);
-            if before.is_some_and(|before| *run < before.min_run.into() || !before.may_precede(held.state)) {
+            if before.is_some_and(|before| {
+                *run < before.min_run.into() || !before.may_precede(held.state)
+            }) {
                 return None;
             }
             (*state, *run) = (held.state as i64, 0);
@@ -248,8 +371,11 @@ impl<'a> Steps<'a> {
             let before = start;
             for held in &step.holds {
                 let (shifts, from) = (&self.clocks[held.unit].shifts, start + held.offset);
-                let later = &shifts[shifts.partition_point(|shift| shift.1 < from + held.duration)..];
-                let shift = later.iter().find(|shift| shift.1 - shift.0 >= held.duration)?;
+                let later =
+                    &shifts[shifts.partition_point(|shift| shift.1 < from + held.duration)..];
+                let shift = later
+                    .iter()
+                    .find(|shift| shift.1 - shift.0 >= held.duration)?;
                 start = from.max(shift.0) - held.offset;
             }
             if start == before {
@@ -261,7 +387,11 @@ impl<'a> Steps<'a> {
     /// Units go to the earliest demands that they are in time for, and the rest to the takers.
     fn give(&self, key: &mut Key, times: &mut Times, mut lot: Lot) {
         let store = &self.stores[lot.store];
-        for (missing, _) in key.0[store.at + 1..].iter_mut().zip(&store.demands).filter(|it| lot.time <= it.1.0) {
+        for (missing, _) in key.0[store.at + 1..]
+            .iter_mut()
+            .zip(&store.demands)
+            .filter(|it| lot.time <= it.1.0)
+        {
             let delivered = lot.amount.min(*missing);
             (*missing, lot.amount) = (*missing - delivered, lot.amount - delivered);
         }
@@ -277,13 +407,25 @@ impl Step {
         let (layout, ticks) = (sizes.layout, |time| i64::from(sizes.ticks(time)));
         let length = ticks(recipe.length);
         let flows = |amounts: &[(usize, u32)], offset, is_room: bool| {
-            let stored = amounts.iter().filter(|&&(item, amount)| amount > 0 && (!is_room || layout.stocks[item].item.capacity.is_some()));
-            let flow = |&(item, amount): &(usize, u32)| Flow { store: 2 * item + usize::from(is_room), offset, amount: amount.into() };
+            let stored = amounts.iter().filter(|&&(item, amount)| {
+                amount > 0 && (!is_room || layout.stocks[item].item.capacity.is_some())
+            });
+            let flow = |&(item, amount): &(usize, u32)| Flow {
+                store: 2 * item + usize::from(is_room),
+                offset,
+                amount: amount.into(),
+            };
             stored.map(flow).collect::<Vec<_>>()
         };
         let counted = recipe.holds.iter().map(|hold| {
-            let (unit, state) = (&layout.units[hold.unit], &layout.units[hold.unit].rules.states[hold.state]);
-            unit.slots.or(state.max_count).or(state.share).map_or(state.min_count, |_| u32::MAX)
+            let (unit, state) = (
+                &layout.units[hold.unit],
+                &layout.units[hold.unit].rules.states[hold.state],
+            );
+            unit.slots
+                .or(state.max_count)
+                .or(state.share)
+                .map_or(state.min_count, |_| u32::MAX)
         });
         let held = recipe.holds.iter().map(|hold| Held {
             unit: hold.unit,
@@ -295,25 +437,43 @@ impl Step {
             recipe: index,
             length,
             holds: held.collect(),
-            takes: [flows(&recipe.consumes, 0, false), flows(&recipe.makes, length, true)].concat(),
-            gives: [flows(&recipe.makes, length, false), flows(&recipe.consumes, 0, true)].concat(),
-            counted: counted.fold(recipe.max_count.unwrap_or(recipe.min_count), u32::max).into(),
+            takes: [
+                flows(&recipe.consumes, 0, false),
+                flows(&recipe.makes, length, true),
+            ]
+            .concat(),
+            gives: [
+                flows(&recipe.makes, length, false),
+                flows(&recipe.consumes, 0, true),
+            ]
+            .concat(),
+            counted: counted
+                .fold(recipe.max_count.unwrap_or(recipe.min_count), u32::max)
+                .into(),
         }
     }
 
     /// A bound on its start, from when its resources are free.
     pub(super) fn earliest(&self, free: &[i64]) -> i64 {
-        self.holds.iter().map(|held| free[held.unit] - held.offset).fold(0, i64::max)
+        self.holds
+            .iter()
+            .map(|held| free[held.unit] - held.offset)
+            .fold(0, i64::max)
     }
 
     /// The time since an earlier stage of this activity on the same resource.
     fn own_gap(&self, index: usize) -> Option<i64> {
         let held = &self.holds[index];
-        let before = self.holds[..index].iter().rfind(|other| other.unit == held.unit)?;
+        let before = self.holds[..index]
+            .iter()
+            .rfind(|other| other.unit == held.unit)?;
         Some(held.offset - before.offset - before.duration)
     }
 
     fn slots_in(&self, unit: usize, chosen: impl Fn(usize) -> bool) -> i64 {
-        self.holds.iter().filter(|held| held.unit == unit && chosen(held.state)).count() as i64
+        self.holds
+            .iter()
+            .filter(|held| held.unit == unit && chosen(held.state))
+            .count() as i64
     }
 }
