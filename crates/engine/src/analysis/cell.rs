@@ -20,10 +20,23 @@ use crate::encode::cell::{self as encoded, Cause};
 pub fn analyze(cell: &Cell, saved: Option<&Schedule>, request: &Request) -> Result<Findings> {
     request.check_one_period("a cell", true)?;
     let cycle = cell.cycle()?;
-    let order = order(&cycle, saved, request)?;
+    if !cell.robots.is_empty() && (request.trajectory == Some(true) || !request.periods.is_empty())
+    {
+        let error = Error::new("analyze gives no trajectory for several robots");
+        return Err(error.with_help("the result of solve has their times and paths"));
+    }
     gather(|found| {
-        found.schedule = Some(order.word(&cycle));
-        let encoded = match encoded::rules_of(&cycle, &order, &request.stop) {
+        let rules = match saved {
+            Some(schedule) if !cell.robots.is_empty() => {
+                encoded::rules_of_schedule(&cycle, schedule, &request.stop)
+            }
+            _ => {
+                let order = order(&cycle, saved, request)?;
+                found.schedule = Some(order.word(&cycle));
+                encoded::rules_of(&cycle, &order, &request.stop)
+            }
+        };
+        let encoded = match rules {
             Err(_) if request.stop.is_due() => return Err(Fault::Stopped),
             rules => rules?,
         };
@@ -71,6 +84,10 @@ pub fn limits(cycle: &Cycle, encoded: &encoded::Rules, cycle_time: Time) -> Vec<
 
 fn order(cycle: &Cycle, saved: Option<&Schedule>, request: &Request) -> Result<Order> {
     match (&request.schedule, saved) {
+        _ if !cycle.cell.robots.is_empty() => Err(Error::new(
+            "an order of moves does not fix the schedule of several robots",
+        )
+        .with_help("analyze a result of solve, with --result")),
         (Some(word), _) => Order::parse(cycle, word),
         (None, Some(schedule)) => Order::of(cycle, schedule),
         (None, None) => Err(Error::new("a cell needs an order of moves to analyze")
@@ -177,6 +194,9 @@ impl<'a> Numbered<'a> {
         let Some(least) = study.one_period(study.by_algorithm_1()?, found)? else {
             return Ok(());
         };
+        if !self.cycle.cell.robots.is_empty() {
+            return Ok(());
+        }
         let events = self.encoded.events.iter().cloned();
         let Some(mut trajectory) = study.one_step(least, events, None, found)? else {
             return Ok(());

@@ -15,6 +15,8 @@ pub(super) const SMALL: usize = 1_500;
 /// The most rows of a matrix. Algorithm 1 takes up to their fourth power.
 pub(super) const MOST_ROWS: usize = 300;
 
+const DISAGREEMENT: &str = "the matrices and the circuits disagree";
+
 /// What the matrices say of the periods, if they were asked.
 pub(super) type Known = Option<Result<Periods, Failure>>;
 
@@ -97,7 +99,7 @@ impl Study<'_> {
             (Err(conflict), None | Some(Err(_))) => {
                 return self.contradiction(conflict, found).map(|()| None);
             }
-            _ => return Err(internal("the matrices and the circuits disagree")),
+            _ => return Err(internal(DISAGREEMENT)),
         };
         let critical_min = self.critical(&mut graph, End::Least, least)?;
         let greatest = match known {
@@ -119,19 +121,24 @@ impl Study<'_> {
     /// periods as the rules, if it is given. Gives the periods in ticks.
     pub(super) fn several_periods(
         &self,
-        reduced: Option<&Rules>,
+        reduced: Option<Result<Rules, Failure>>,
         found: &mut Findings,
     ) -> Result<Option<Vec<Time>>, Fault> {
         let (stop, mut weights) = (self.stop(), self.request.weights.clone());
         weights.resize(self.rules.periods, Time::ONE);
-        let periods = match reduced
-            .unwrap_or(self.rules)
-            .least_periods(&weights, &stop)?
-        {
-            Ok(periods) => periods,
-            // Only the whole graph knows the bounds by name.
-            Err(_) if reduced.is_some() => return self.several_periods(None, found),
-            Err(arcs) => return self.contradiction_of_regimes(arcs, found).map(|()| None),
+        let by_matrices = match &reduced {
+            Some(Ok(reduced)) => reduced.least_periods(&weights, &stop)?.ok(),
+            Some(Err(Failure::Stopped)) => return Err(Fault::Stopped),
+            _ => None,
+        };
+        // Only the whole graph knows the bounds of a contradiction by name.
+        let periods = match by_matrices {
+            Some(periods) => periods,
+            None => match self.rules.least_periods(&weights, &stop)? {
+                Ok(_) if reduced.is_some() => return Err(internal(DISAGREEMENT)),
+                Ok(periods) => periods,
+                Err(arcs) => return self.contradiction_of_regimes(arcs, found).map(|()| None),
+            },
         };
         let critical = self.rules.critical_for_sum(&periods, &weights, &stop)?;
         found.status = Consistency::Consistent;

@@ -139,8 +139,8 @@ impl Case<'_> {
             found.cycle_times.extend(found.cycle_time_min);
             least.map(|least| vec![least])
         } else {
-            let reduced = modes.and_then(|modes| self.reduce(&modes, &stop).ok());
-            study.several_periods(reduced.as_ref(), found)?
+            let reduced = modes.map(|modes| self.reduce(&modes, &stop));
+            study.several_periods(reduced, found)?
         };
         least.map_or(Ok(()), |least| self.trajectory(study, &least, found))
     }
