@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import highspy
+
 from harness import ROOT, measure, print_header, print_row, public_data, taktline
 
 NETWORK = ROOT / "instances" / "switched" / "network.ron"

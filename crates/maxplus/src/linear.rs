@@ -3,10 +3,14 @@
 //! The variables are free, and each constraint `terms <= limit` has a slack that may not be
 //! negative. The dictionary writes the basic variables and slacks in terms of the others, which are
 //! 0. It stays valid as constraints are added and loosened, so a further question costs few pivots.
+//!
+//! The factors are whole numbers over the determinant of the basis (Bareiss), so a pivot divides
+//! exactly and takes no greatest common divisors, which would cost most of its time.
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::{Halt, Time};
 
@@ -42,29 +46,40 @@ pub enum Unknown {
 /// A sum of unknowns with factors.
 pub type Terms<'a> = &'a [(Unknown, Number)];
 
-/// `constant + factors * columns`.
+/// `constant + factors * columns / denominator`.
 #[derive(Clone, Debug)]
 struct Row {
     constant: Number,
-    factors: Vec<Number>,
+    factors: Vec<BigInt>,
+    /// The determinant of the basis when the row last changed.
+    denominator: BigInt,
 }
 
 impl Row {
-    fn add(&mut self, times: &Number, other: &Row) {
-        self.constant += times * &other.constant;
-        for (factor, other) in self.factors.iter_mut().zip(&other.factors) {
-            if !other.is_zero() {
-                *factor += times * other;
-            }
-        }
+    fn factor(&self, column: usize) -> Number {
+        Number::new(self.factors[column].clone(), self.denominator.clone())
+    }
+
+    /// The factors over the present determinant.
+    fn over(&self, determinant: &BigInt) -> impl Iterator<Item = BigInt> {
+        (self.factors.iter()).map(move |factor| factor * determinant / &self.denominator)
     }
 
     /// Replaces the unknown of `column` by its new expression.
     fn substitute(&mut self, column: usize, solved: &Row) {
-        if !self.factors[column].is_zero() {
-            let times = std::mem::take(&mut self.factors[column]);
-            self.add(&times, solved);
+        if self.factors[column].is_zero() {
+            return;
         }
+        if !solved.constant.is_zero() {
+            self.constant += self.factor(column) * &solved.constant;
+        }
+        let times = std::mem::take(&mut self.factors[column]);
+        for (factor, other) in self.factors.iter_mut().zip(&solved.factors) {
+            if !(factor.is_zero() && other.is_zero()) {
+                *factor = (&*factor * &solved.denominator + &times * other) / &self.denominator;
+            }
+        }
+        self.denominator = solved.denominator.clone();
     }
 }
 
@@ -76,7 +91,9 @@ pub struct Program {
     columns: Vec<Unknown>,
     /// The columns that are held at 0, to stay on the optimum of an earlier objective.
     held: Vec<bool>,
-    constraints: usize,
+    /// For each constraint, the multiple of its slack that the dictionary holds, to keep it whole.
+    scales: Vec<Number>,
+    determinant: BigInt,
 }
 
 impl Program {
@@ -86,21 +103,25 @@ impl Program {
             rows: Vec::new(),
             columns: (0..variables).map(Unknown::Variable).collect(),
             held: vec![false; variables],
-            constraints: 0,
+            scales: Vec::new(),
+            determinant: BigInt::one(),
         }
     }
 
     /// Requires `terms <= limit`. Constraints are numbered from 0 in the order of these calls.
     pub fn require(&mut self, terms: Terms, limit: Number) {
-        let mut slack = self.express(&[]);
-        slack.constant = limit;
-        slack.add(&number(-1), &self.express(terms));
+        let (mut slack, scale) = self.express(terms);
+        slack.constant = limit * &scale - &slack.constant;
+        slack
+            .factors
+            .iter_mut()
+            .for_each(|factor| *factor = -&*factor);
         let is_free = |&column: &usize| {
             matches!(self.columns[column], Unknown::Variable(_)) && !slack.factors[column].is_zero()
         };
         let free = (0..self.columns.len()).find(is_free);
-        self.rows.push((Unknown::Slack(self.constraints), slack));
-        self.constraints += 1;
+        self.rows.push((Unknown::Slack(self.scales.len()), slack));
+        self.scales.push(scale);
         if let Some(column) = free {
             self.pivot(self.rows.len() - 1, column);
         }
@@ -108,13 +129,18 @@ impl Program {
 
     /// Raises a constraint's limit.
     pub fn loosen(&mut self, constraint: usize, amount: &Number) {
-        let slack = Unknown::Slack(constraint);
+        let (slack, amount) = (
+            Unknown::Slack(constraint),
+            amount * &self.scales[constraint],
+        );
         let column = self.columns.iter().position(|&column| column == slack);
         for (basic, row) in &mut self.rows {
             match column {
-                Some(column) => row.constant -= amount * &row.factors[column],
-                None if *basic == slack => row.constant += amount,
-                None => {}
+                Some(column) if !row.factors[column].is_zero() => {
+                    row.constant -= &amount * row.factor(column)
+                }
+                None if *basic == slack => row.constant += &amount,
+                _ => {}
             }
         }
     }
@@ -122,7 +148,8 @@ impl Program {
     /// An unknown's value in the current solution.
     pub fn value(&self, unknown: Unknown) -> Number {
         let row = self.rows.iter().find(|row| row.0 == unknown);
-        row.map(|row| row.1.constant.clone()).unwrap_or_default()
+        row.map(|row| &row.1.constant / self.scale(unknown))
+            .unwrap_or_default()
     }
 
     /// The constraints that are tight now, moved so that the current solution is 0. Its solutions
@@ -141,6 +168,9 @@ impl Program {
     /// Moves to a feasible solution, or gives constraints that contradict each other, with none to spare.
     pub fn satisfy(&mut self, stop: &dyn Fn() -> bool) -> Result<Result<(), Vec<usize>>, Halt> {
         self.release();
+        // Any cost that is positive in every column makes the dual simplex method advance.
+        let mut cost = self.express(&[]).0;
+        cost.factors.fill(self.determinant.clone());
         for pivots in 0.. {
             Halt::poll(stop)?;
             let broken = self.slacks().filter(|it| it.2.constant.is_negative());
@@ -151,16 +181,21 @@ impl Program {
             let Some((position, basic, row)) = chosen else {
                 break;
             };
-            let columns = || self.columns.iter().zip(&row.factors).enumerate();
-            let raising = columns().filter(|it| it.1.1.is_positive());
-            match raising.min_by_key(|it| it.1.0) {
-                Some((column, _)) => self.pivot(position, column),
-                None => {
-                    let lowering = columns().filter(|it| it.1.1.is_negative());
-                    let blamed = lowering.map(|it| *it.1.0).chain([basic]);
-                    return Ok(Err(blamed.filter_map(constraint).collect()));
-                }
-            }
+            let columns = || 0..self.columns.len();
+            let cheaper = |&a: &usize, &b: &usize| {
+                let price = |one: usize, other: usize| {
+                    (&cost.factors[one] * &row.factors[other], self.columns[one])
+                };
+                price(a, b).cmp(&price(b, a))
+            };
+            let raising = columns().filter(|&column| row.factors[column].is_positive());
+            let Some(column) = raising.min_by(cheaper) else {
+                let lowering = columns().filter(|&column| row.factors[column].is_negative());
+                let blamed = lowering.map(|column| self.columns[column]).chain([basic]);
+                return Ok(Err(blamed.filter_map(constraint).collect()));
+            };
+            self.pivot(position, column);
+            cost.substitute(column, &self.rows[position].1);
         }
         Ok(Ok(()))
     }
@@ -171,7 +206,7 @@ impl Program {
         objective: Terms,
         stop: &dyn Fn() -> bool,
     ) -> Result<Option<Number>, Halt> {
-        let mut cost = self.express(objective);
+        let (mut cost, scale) = self.express(objective);
         let mut prices = self.columns.iter().zip(&cost.factors);
         if prices.any(|(column, price)| matches!(column, Unknown::Variable(_)) && !price.is_zero())
         {
@@ -189,20 +224,30 @@ impl Program {
             let blocking = self
                 .slacks()
                 .filter(|it| it.2.factors[column].is_negative());
-            let first = blocking.min_by_key(|it| (-&it.2.constant / &it.2.factors[column], it.1));
+            let sooner = |a: &(usize, Unknown, &Row), b: &(usize, Unknown, &Row)| {
+                // `constant / -factor`, cross-multiplied.
+                let room = |one: &Row, other: &Row| {
+                    one.constant.numer()
+                        * &one.denominator
+                        * other.constant.denom()
+                        * -&other.factors[column]
+                };
+                (room(a.2, b.2), a.1).cmp(&(room(b.2, a.2), b.1))
+            };
+            let first = blocking.min_by(sooner);
             let Some((position, ..)) = first else {
                 return Ok(None);
             };
             self.pivot(position, column);
             cost.substitute(column, &self.rows[position].1);
         }
-        Ok(Some(cost.constant))
+        Ok(Some(cost.constant / scale))
     }
 
     /// After [`Program::minimise`], keeps further objectives among the optima of this one, until the
     /// next [`Program::satisfy`]. Gives the constraints whose dual value is positive.
     pub fn hold(&mut self, objective: Terms) -> Vec<usize> {
-        let cost = self.express(objective);
+        let cost = self.express(objective).0;
         let priced = (0..self.columns.len()).filter(|&column| cost.factors[column].is_positive());
         let hold = |column: usize| {
             self.held[column] = true;
@@ -226,31 +271,51 @@ impl Program {
         slacks.map(|(position, (basic, row))| (position, *basic, row))
     }
 
-    /// A sum in terms of the columns.
-    fn express(&self, terms: Terms) -> Row {
+    fn scale(&self, unknown: Unknown) -> Number {
+        constraint(unknown).map_or_else(Number::one, |at| self.scales[at].clone())
+    }
+
+    /// A multiple of a sum in terms of the columns, and that multiple, which makes its factors whole.
+    fn express(&self, terms: Terms) -> (Row, Number) {
+        let factors: Vec<Number> = terms.iter().map(|it| &it.1 / self.scale(it.0)).collect();
+        let scale = factors
+            .iter()
+            .fold(BigInt::one(), |scale, it| scale.lcm(it.denom()));
         let mut sum = Row {
             constant: Number::zero(),
-            factors: vec![Number::zero(); self.columns.len()],
+            factors: vec![BigInt::zero(); self.columns.len()],
+            denominator: self.determinant.clone(),
         };
-        for (unknown, factor) in terms {
+        for ((unknown, _), factor) in terms.iter().zip(factors) {
+            let times = (factor * &scale).to_integer();
             if let Some(column) = self.columns.iter().position(|column| column == unknown) {
-                sum.factors[column] += factor;
+                sum.factors[column] += times * &self.determinant;
             } else if let Some((_, row)) = self.rows.iter().find(|row| row.0 == *unknown) {
-                sum.add(factor, row);
+                sum.constant += &row.constant * &times;
+                let pairs = sum.factors.iter_mut().zip(row.over(&self.determinant));
+                pairs.for_each(|(factor, other)| *factor += &times * other);
             }
         }
-        sum
+        (sum, scale.into())
     }
 
     /// Swaps the unknowns of a row and a column.
     fn pivot(&mut self, position: usize, column: usize) {
-        let mut old = self.rows[position].1.clone();
-        let pivot = std::mem::replace(&mut old.factors[column], number(-1));
-        let mut solved = self.express(&[]);
-        solved.add(&-pivot.recip(), &old);
-        self.rows
-            .iter_mut()
-            .for_each(|row| row.1.substitute(column, &solved));
+        let old = &self.rows[position].1;
+        let mut factors: Vec<BigInt> = old.over(&self.determinant).collect();
+        let pivot = std::mem::replace(&mut factors[column], -&self.determinant);
+        if pivot.is_positive() {
+            factors.iter_mut().for_each(|factor| *factor = -&*factor);
+        }
+        let solved = Row {
+            constant: -&old.constant / old.factor(column),
+            factors,
+            denominator: pivot.abs(),
+        };
+        for (_, row) in &mut self.rows {
+            row.substitute(column, &solved);
+        }
+        self.determinant = pivot.abs();
         let leaving = std::mem::replace(&mut self.rows[position], (self.columns[column], solved));
         self.columns[column] = leaving.0;
     }

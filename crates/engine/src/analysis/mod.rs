@@ -59,10 +59,7 @@ impl Request {
         for (what, values) in [("weight", &self.weights), ("period", &self.periods)] {
             if !values.is_empty() && values.len() != regimes {
                 let help = format!("give one {what} for each periodic regime, or none");
-                let cause = format!(
-                    "expected {regimes} and got {} for the number of {what}s",
-                    values.len()
-                );
+                let cause = format!("the number of {what}s is {}, not {regimes}", values.len());
                 return Err(Error::new(cause).with_help(help));
             }
             if let Some(value) = values.iter().find(|&&value| value < Time::ZERO) {
