@@ -128,7 +128,7 @@ def compare(case: Case, ours: tuple[Fraction, float, float], limit: float, repea
     while len(runs) < repeats and runs[0][1] < 1:
         runs.append(run_highs(dates, places, limit))
     value, peer = runs[0][0], statistics.median(run[1] for run in runs)
-    if value is not None and abs(value - period) > 1e-6 * max(1, period):
+    if value is not None and abs(value - float(period)) > 1e-6 * max(1.0, value):
         raise SystemExit(f"{case.name}: Taktline has {period} and HiGHS {value}")
     sparse = run_taktline(case, repeats, "--method", "sparse")[1] if case.word else seconds
     over = "" if value is not None else "over "

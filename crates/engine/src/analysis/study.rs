@@ -9,8 +9,8 @@ use taktline_model::{Error, Exact, Result, Time};
 
 use super::{Fault, Method, Request, internal};
 
-/// Up to this many arcs, the slack and a trajectory come unasked. The slack takes quadratic time.
-pub(super) const SMALL: usize = 1_500;
+/// Up to this many arcs the slack comes unasked. It takes quadratic time.
+const SMALL: usize = 600;
 
 /// The most rows of a matrix. Algorithm 1 takes up to their fourth power.
 pub(super) const MOST_ROWS: usize = 300;

@@ -5,8 +5,11 @@ use taktline_maxplus::rules::Timed;
 use taktline_model::event_graph::{Findings, Step, Trajectory};
 use taktline_model::{Exact, Time, Violation};
 
-use super::study::{SMALL, Study};
+use super::study::Study;
 use super::{Fault, internal};
+
+/// Up to this many arcs and times, a trajectory comes unasked.
+const SMALL: usize = 1_500;
 
 /// Rules at the periods of a trajectory.
 pub(super) struct Timing<'a> {

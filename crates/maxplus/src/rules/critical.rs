@@ -155,12 +155,12 @@ impl Ties<'_> {
             let mut walk = Some(*first);
             loop {
                 match walk.take() {
-                    Some(closed) if closed.to == first.from => {
-                        if closed.weight > 0 && closed.height > 0 {
-                            return true;
-                        }
+                    Some(closed)
+                        if closed.to == first.from && closed.weight > 0 && closed.height > 0 =>
+                    {
+                        return true;
                     }
-                    Some(open) if !on_path[open.to] => {
+                    Some(open) if open.to != first.from && !on_path[open.to] => {
                         on_path[open.to] = true;
                         path.push((open, self.leaving.of(open.to)));
                     }

@@ -104,6 +104,10 @@ pub struct Graph {
 
 const UNSTOPPED: &str = "nothing stops this search";
 
+#[allow(
+    clippy::result_large_err,
+    reason = "a search meets conflicts too often to box them"
+)]
 impl Graph {
     /// The graph of `arcs` on the nodes `0..nodes`.
     pub fn new(nodes: usize, arcs: &[Arc]) -> Graph {
