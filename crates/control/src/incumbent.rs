@@ -106,10 +106,7 @@ impl<'a> Incumbent<'a> {
         };
         match duals {
             Some(duals) => self.set_prices(&mut plan, duals),
-            None => self.set_prices(
-                &mut plan,
-                &method::shadow_prices(self.instance, trajectory, &self.run.stop),
-            ),
+            None => self.set_prices(&mut plan, &method::shadow_prices(self.instance, trajectory)),
         }
         let mut state = self.state();
         let merit = (plan.exact, duals.is_some());

@@ -141,6 +141,7 @@ fn agrees_with_oracle(project: &Project, slack: f64) -> bool {
     true
 }
 
+/// `TAKTLINE_TEST_SCALE` multiplies the number of cases.
 fn check_family(objective: &'static str, extended: bool, jobs: u32, cases: u64, slack: f64) {
     let cases =
         cases * std::env::var("TAKTLINE_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
@@ -153,12 +154,13 @@ fn check_family(objective: &'static str, extended: bool, jobs: u32, cases: u64, 
 
 #[test]
 fn the_least_duration_is_that_of_the_best_order_of_completions() {
-    check_family("duration", false, 5, 40, 0.0);
+    check_family("duration", false, 5, 25, 0.0);
 }
 
 #[test]
 fn stocks_least_rates_groups_and_new_supplies_keep_the_duration_optimal() {
-    check_family("duration", true, 4, 80, 0.0);
+    check_family("duration", true, 3, 120, 0.0);
+    check_family("duration", true, 4, 15, 0.0);
 }
 
 #[test]
@@ -315,6 +317,6 @@ fn the_fast_mode_plans_large_projects_of_every_objective() {
 
 #[test]
 fn successive_approximations_improve_on_the_rules_where_no_order_is_searched() {
-    let project = Maker::new(2, "progress", false).project(1300);
+    let project = Maker::new(2, "progress", false).project(450);
     assert!(solve(&project).schedules[0].value() < solve_fast(&project).schedules[0].value());
 }

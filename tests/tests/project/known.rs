@@ -197,3 +197,16 @@ fn no_psplib_plan_is_longer_than_the_optimum_with_fixed_durations() {
         assert!(outcome.schedules[0].value() <= fixed.into(), "{set}");
     }
 }
+
+#[test]
+fn the_library_gives_a_jobs_rates_and_the_shadow_prices() {
+    let problem = taktline::Problem::load(instance("projects/night-tariff.ron")).unwrap();
+    let solution = taktline::Solver::new().threads(1).solve(&problem).unwrap();
+    assert_eq!(
+        solution.job_rates("grind"),
+        Some(vec![(time("8")..time("12"), time("1/4"))])
+    );
+    assert_eq!(solution.job_rates("polish"), None);
+    // An hour of packing is an hour of overhead.
+    assert_eq!(solution.shadow_prices()[3], ("pack".into(), 5.0));
+}

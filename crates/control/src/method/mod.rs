@@ -34,8 +34,9 @@ pub struct Iterate {
 }
 
 /// How fast the objective grows with each task's size, along this trajectory.
-pub fn shadow_prices(instance: &Instance, trajectory: &Trajectory, stop: &Stop) -> Vec<f64> {
-    Conjugates::along(instance, trajectory, stop).prices
+pub fn shadow_prices(instance: &Instance, trajectory: &Trajectory) -> Vec<f64> {
+    // A plan needs its prices even when time is up.
+    Conjugates::along(instance, trajectory, &Stop::default()).prices
 }
 
 /// The best of the priority rules, and of the conjugate variables as priorities.
@@ -48,12 +49,12 @@ pub fn by_rules(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent) -> 
     };
     for prices in rules::all(instance, bounds) {
         passes.attempt(&Policy::by_priority(&prices));
-        if passes.meets_bound() {
+        if passes.is_over() {
             break;
         }
     }
-    if let Some(best) = passes.best.as_ref().filter(|_| !passes.meets_bound()) {
-        let conjugates = shadow_prices(instance, &best.trajectory, &incumbent.run.stop);
+    if let Some(best) = passes.best.as_ref().filter(|_| !passes.is_over()) {
+        let conjugates = Conjugates::along(instance, &best.trajectory, &incumbent.run.stop).prices;
         passes.attempt(&Policy::by_priority(&mixed(&conjugates, 1.0, &best.prices)));
     }
     passes.offer();

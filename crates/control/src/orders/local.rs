@@ -15,8 +15,9 @@ use crate::method::{Policy, integrate};
 use crate::simplex::Failure;
 use crate::trajectory::Trajectory;
 
-/// A descent ends after this many programs in a row without gain.
-const PATIENCE: usize = 3;
+/// A descent ends after this many programs in a row without gain, or after 2 if it is not near the best.
+const PATIENCE: usize = 6;
+const NEAR: f64 = 1.01;
 /// The programs are taken to be too large after this many in a row were given up.
 const MOST_FAILURES: usize = 4;
 /// One descent gets no more effort than this, so that a large project's stays short.
@@ -51,7 +52,7 @@ impl<'a> Local<'a> {
     pub fn polish(&mut self, mut best: Trajectory) -> Trajectory {
         let (mut idle, limit) = (0, self.effort + DESCENT_EFFORT);
         for round in 0.. {
-            let lag = [0.0, 1.0, self.random.random()][round % 3];
+            let lag = [Some(0.0), Some(1.0), None, None][round % 4];
             idle += 1;
             if let Some(found) = self.solve(&best, lag).filter(|found| !best.beats(found)) {
                 let gain = best.loss - found.loss;
@@ -62,7 +63,11 @@ impl<'a> Local<'a> {
                 }
                 best = found;
             }
-            if idle >= PATIENCE || self.effort > limit || self.context.incumbent.is_over() {
+            let is_near = best.loss <= NEAR * self.context.incumbent.cutoff();
+            if idle >= (if is_near { PATIENCE } else { 2 })
+                || self.effort > limit
+                || self.context.incumbent.is_over()
+            {
                 break;
             }
         }
@@ -70,7 +75,7 @@ impl<'a> Local<'a> {
     }
 
     /// The best plan in one of the orders that `trajectory` keeps.
-    fn solve(&mut self, trajectory: &Trajectory, lag: f64) -> Option<Trajectory> {
+    fn solve(&mut self, trajectory: &Trajectory, lag: Option<f64>) -> Option<Trajectory> {
         let Context {
             instance,
             incumbent,

@@ -26,6 +26,8 @@ use crate::method::Iterate;
 const EFFORT: u64 = 6_000_000_000;
 /// The tree search and the local search take turns of about this effort.
 const TURN: u64 = 20_000_000;
+/// The programs of a larger project are beyond the dense simplex method.
+const MOST_TASKS: usize = 400;
 
 /// What every part of the search works on.
 #[derive(Clone, Copy)]
@@ -37,7 +39,7 @@ struct Context<'a> {
 
 /// Polishes the best trajectory, and then searches until a proof, the time limit or the effort's end.
 pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best: Option<Iterate>) {
-    if instance.tasks.len() > program::MOST_VARIABLES / 2 {
+    if instance.tasks.len() > MOST_TASKS {
         return;
     }
     let context = Context {

@@ -196,12 +196,13 @@ fn is_idle_end(instance: &Instance, task: usize) -> bool {
 
 /// An order that the trajectory keeps, with the time of each move.
 ///
-/// `lag` places each release between the last predecessor's finish (0) and the task's start (1).
+/// `lag` places each release between the last predecessor's finish (0) and the task's start (1), or
+/// leaves that to chance.
 /// `chance` gives numbers from 0 to 1 that break ties.
 pub fn order_of(
     instance: &Instance,
     trajectory: &Trajectory,
-    lag: f64,
+    lag: Option<f64>,
     mut chance: impl FnMut() -> f64,
 ) -> (Vec<Move>, Vec<f64>) {
     const NEVER: (f64, f64) = (f64::INFINITY, 0.0);
@@ -239,6 +240,7 @@ pub fn order_of(
         );
         if ready.is_finite() {
             let start = start.unwrap_or(end);
+            let lag = lag.unwrap_or_else(|| (3.0 * chance() - 1.0).max(0.0));
             releases[index] = (
                 if lag < 1.0 {
                     start.min(ready + lag * (start - ready))

@@ -12,7 +12,7 @@ use super::order::{Cursor, Event, Move, Stage};
 use crate::instance::Instance;
 use crate::simplex::{Failure, Program, Terms};
 
-/// The dense simplex method takes about a second for a program of this many variables.
+/// The dense simplex method seldom finishes a larger program within its effort.
 pub const MOST_VARIABLES: usize = 2_500;
 /// Each round of tangents leaves about a quarter of the error.
 const MOST_ROUNDS: usize = 60;

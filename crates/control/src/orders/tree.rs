@@ -14,6 +14,8 @@ use crate::simplex::Failure;
 
 /// The tree stops growing at this many nodes, which take about 200 MB.
 const MOST_NODES: usize = 2_000_000;
+/// It also stops if the children of one node take more effort than this, as it would get nowhere.
+const BRANCH_EFFORT: u64 = 1_000_000_000;
 
 /// A node that is yet to be branched on.
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ impl<'a> Tree<'a> {
     /// Branches until about this much more effort is spent.
     pub fn grow(&mut self, effort: u64) {
         let limit = self.effort + effort;
-        while self.effort < limit && !self.context.incumbent.is_over() {
+        while self.effort < limit && self.can_grow() && !self.context.incumbent.is_over() {
             let Some(open) = self.diving.take().or_else(|| self.open.pop()) else {
                 break;
             };
@@ -98,8 +100,13 @@ impl<'a> Tree<'a> {
         order.reverse();
         let mut cursor = Cursor::new(self.context.instance);
         order.iter().for_each(|events| cursor.apply(events));
-        let mut children = BinaryHeap::new();
+        let (mut children, limit) = (BinaryHeap::new(), self.effort + BRANCH_EFFORT);
         for events in cursor.moves() {
+            if self.effort > limit {
+                self.too_large = true;
+                self.open.push(parent);
+                return;
+            }
             order.push(events.clone());
             if let Some(bound) = self.evaluate(&order, parent.bound) {
                 children.push(Open {

@@ -13,6 +13,8 @@ const LEAST_PIVOT: f64 = 1e-9;
 const NOISE: f64 = 1e-13;
 /// Most variables of a schedule cost nothing, and the dual method would stall on their ties.
 const PERTURBATION: f64 = 1e-6;
+/// One program gets no more arithmetic operations than this: a second or two.
+const MOST_EFFORT: u64 = 2_000_000_000;
 
 #[derive(Clone, Copy)]
 enum Place {
@@ -25,6 +27,12 @@ struct Row {
     entries: Vec<f64>,
     /// One plus the sum of the squared entries, if it is up to date.
     norm: Option<f64>,
+}
+
+struct Candidate {
+    column: usize,
+    pivot: f64,
+    ratio: f64,
 }
 
 #[derive(Default)]
@@ -119,20 +127,25 @@ impl Tableau {
         }
     }
 
-    fn most_pivots(&self) -> usize {
-        200 + 20 * (self.rows.len() + self.columns.len())
+    /// Whether to give up after this many pivots in a row.
+    fn is_spent(&self, pivots: usize, stop: &Stop) -> bool {
+        pivots > 200 + 20 * (self.rows.len() + self.columns.len())
+            || self.effort > MOST_EFFORT
+            || (pivots % 4 == 3 && stop.is_due())
     }
 
     /// The dual simplex method, with steepest-edge pricing.
     pub fn make_feasible(&mut self, stop: &Stop) -> Result<(), Failure> {
-        for _ in (0..self.most_pivots()).take_while(|pivots| pivots % 4 != 3 || !stop.is_due()) {
+        let mut pivots = 0;
+        while !self.is_spent(pivots, stop) {
+            pivots += 1;
             let Some(row) = self.leaving_row() else {
                 return Ok(());
             };
             let variable = self.rows[row].variable;
             let violation = self.violation(variable);
             let (least, most) = self.bounds[variable];
-            match self.entering_column(row, violation.signum()) {
+            match self.entering_column(row, violation) {
                 Some(column) => self.pivot(row, column, if violation > 0.0 { least } else { most }),
                 None if violation.abs() > 1e-8 => return Err(Failure::Infeasible),
                 // So small a violation proves nothing: the bound gives way.
@@ -165,32 +178,62 @@ impl Tableau {
         best.1
     }
 
-    /// Harris's ratio test: of the columns whose ratio is about least, the one with the greatest pivot.
-    fn entering_column(&self, row: usize, sign: f64) -> Option<usize> {
-        let entries = self.rows[row]
-            .entries
-            .iter()
-            .enumerate()
-            .filter(|(_, entry)| entry.abs() > LEAST_PIVOT);
-        let helpful = entries.filter_map(|(column, &entry)| {
-            let direction = self.direction(column);
-            (entry * direction * sign > 0.0).then(|| {
-                (
+    /// The columns whose move would bring a row's variable towards its bounds.
+    fn candidates(&self, row: usize, sign: f64) -> Vec<Candidate> {
+        let mut candidates = Vec::with_capacity(self.columns.len());
+        for (column, &entry) in self.rows[row].entries.iter().enumerate() {
+            if entry.abs() > LEAST_PIVOT && entry * self.direction(column) * sign > 0.0 {
+                let (pivot, cost) = (entry.abs(), self.reduced[column] * self.direction(column));
+                candidates.push(Candidate {
                     column,
-                    entry.abs(),
-                    (self.reduced[column] * direction).max(0.0),
-                )
-            })
-        });
-        let helpful: Vec<_> = helpful.collect();
-        let limit = helpful
+                    pivot,
+                    ratio: cost.max(0.0) / pivot,
+                });
+            }
+        }
+        candidates
+    }
+
+    /// The long-step ratio test: the cheapest columns go over to their other bounds while that is not
+    /// enough. Of the next, whose ratios are about least, the greatest pivot enters (Harris).
+    fn entering_column(&mut self, row: usize, violation: f64) -> Option<usize> {
+        let mut candidates = self.candidates(row, violation.signum());
+        let dearest_first = |a: &Candidate, b: &Candidate| b.ratio.total_cmp(&a.ratio);
+        let mut missing = violation.abs() - FEASIBLE;
+        let cheapest = candidates.iter().max_by(|a, b| dearest_first(a, b))?;
+        if cheapest.pivot * self.range(cheapest.column) < missing {
+            candidates.sort_unstable_by(dearest_first);
+            while let [_, .., Candidate { column, pivot, .. }] = candidates[..] {
+                missing -= pivot * self.range(column);
+                if missing <= 0.0 {
+                    break;
+                }
+                self.flip(column);
+                candidates.pop();
+            }
+        }
+        let limits = candidates
             .iter()
-            .map(|&(_, pivot, cost)| (cost + OPTIMAL) / pivot)
-            .fold(f64::INFINITY, f64::min);
-        let near = helpful
-            .into_iter()
-            .filter(|&(_, pivot, cost)| cost / pivot <= limit);
-        near.max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+            .map(|candidate| candidate.ratio + OPTIMAL / candidate.pivot);
+        let limit = limits.fold(f64::INFINITY, f64::min);
+        let near = candidates
+            .iter()
+            .filter(|candidate| candidate.ratio <= limit);
+        near.max_by(|a, b| a.pivot.total_cmp(&b.pivot))
+            .map(|best| best.column)
+    }
+
+    fn range(&self, column: usize) -> f64 {
+        let (least, most) = self.bounds[self.columns[column]];
+        most - least
+    }
+
+    /// Moves a column's variable to its other bound.
+    fn flip(&mut self, column: usize) {
+        let (variable, direction) = (self.columns[column], self.direction(column));
+        let (least, most) = self.bounds[variable];
+        self.shift(column, direction * (most - least));
+        self.values[variable] = if direction > 0.0 { most } else { least };
     }
 
     /// Restores the true costs, and mends by the primal method what the perturbation has changed.
@@ -205,7 +248,9 @@ impl Tableau {
             add_multiple(&mut reduced, cost(row.variable), &row.entries);
         }
         self.reduced = reduced;
-        for _ in (0..self.most_pivots()).take_while(|pivots| pivots % 4 != 3 || !stop.is_due()) {
+        let mut pivots = 0;
+        while !self.is_spent(pivots, stop) {
+            pivots += 1;
             let slopes = (0..self.columns.len())
                 .map(|column| (column, self.reduced[column] * self.direction(column)));
             match slopes
@@ -247,13 +292,10 @@ impl Tableau {
             .into_iter()
             .filter(|stop| stop.3 <= limit)
             .max_by(|a, b| a.2.total_cmp(&b.2));
-        let (least, most) = self.bounds[self.columns[column]];
+        let range = self.range(column);
         match first {
-            Some((row, bound, _, step)) if step < most - least => self.pivot(row, column, bound),
-            _ if (most - least).is_finite() => {
-                self.shift(column, direction * (most - least));
-                self.values[self.columns[column]] = if direction > 0.0 { most } else { least };
-            }
+            Some((row, bound, _, step)) if step < range => self.pivot(row, column, bound),
+            _ if range.is_finite() => self.flip(column),
             // The objective is bounded, so a slope along an endless edge is rounding.
             _ => self.reduced[column] = 0.0,
         }

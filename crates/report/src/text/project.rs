@@ -154,7 +154,7 @@ fn holdup(by_price: &[&JobPlan]) -> String {
         return String::new();
     }
     format!(
-        "Held up most by {}: making a job 1% smaller saves about 1% of its shadow price.\n",
+        "Held up most by {}: 1% less of a job saves up to 1% of its shadow price.\n",
         names.join(", ")
     )
 }
