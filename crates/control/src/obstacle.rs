@@ -121,11 +121,12 @@ pub fn out_of_time(instance: &Instance, bounds: &Bounds) -> Option<String> {
     let horizon = show(instance.horizon);
     match bounds.finish.iter().position(|&finish| late(finish)) {
         Some(task) if bounds.finish[task].is_infinite() => Some(format!(
-            "job {:?} cannot start before {}, and too little of what it uses ({}) arrives after that",
+            "job {:?} cannot start before {}, and too little of what it uses ({}) arrives after that{}",
             instance.name(task),
             show(bounds.start[task]),
-            uses(task)
-        )),
+            uses(task),
+if instance.tasks[task].least > 0.0 { " to run it through at its min_rate" } else { "" }
+)),
         Some(task) => Some(format!(
             "job {:?} cannot be done before {}, but the horizon is {horizon}",
             instance.name(task),

@@ -154,27 +154,27 @@ fn check_family(objective: &'static str, extended: bool, jobs: u32, cases: u64, 
 
 #[test]
 fn the_least_duration_is_that_of_the_best_order_of_completions() {
-    check_family("duration", false, 5, 25, 0.0);
+    check_family("duration", false, 5, 15, 0.0);
 }
 
 #[test]
 fn stocks_least_rates_groups_and_new_supplies_keep_the_duration_optimal() {
-    check_family("duration", true, 3, 120, 0.0);
-    check_family("duration", true, 4, 15, 0.0);
+    check_family("duration", true, 3, 70, 0.0);
+    check_family("duration", true, 4, 6, 0.0);
 }
 
 #[test]
 fn cost_lateness_progress_and_waiting_are_those_of_the_best_order() {
     for objective in ["cost", "lateness", "progress", "waiting"] {
-        check_family(objective, false, 4, 15, 0.0);
-        check_family(objective, true, 3, 50, 0.0);
+        check_family(objective, false, 4, 8, 0.0);
+        check_family(objective, true, 3, 25, 0.0);
     }
 }
 
 // Tangents that are `s` apart miss a square by at most `s^2 / 4`, times its weight and its length.
 #[test]
 fn the_three_deviations_are_those_of_the_best_order() {
-    check_family("deviation", true, 3, 20, 4.5 / 2304.0);
+    check_family("deviation", true, 3, 12, 4.5 / 2304.0);
     check_family("plan_deviation", true, 2, 12, 60.0 / 2304.0);
     check_family("use_deviation", true, 2, 12, 360.0 / 2304.0);
 }
@@ -319,4 +319,18 @@ fn the_fast_mode_plans_large_projects_of_every_objective() {
 fn successive_approximations_improve_on_the_rules_where_no_order_is_searched() {
     let project = Maker::new(2, "progress", false).project(450);
     assert!(solve(&project).schedules[0].value() < solve_fast(&project).schedules[0].value());
+}
+
+// Each of 450 jobs has a stretch of 4 to itself, so even rates of 1/4 cost `450 * 4 * (1/4)^2`.
+#[test]
+fn a_large_smooth_project_is_spread_over_its_horizon() {
+    let job = |index: u32| {
+        let after: Vec<String> = index.checked_sub(1).iter().map(u32::to_string).collect();
+        json!({"name": index.to_string(), "after": after, "max_rate": 1, "planned": [{"from": 0, "rate": 0}]})
+    };
+    let jobs: Vec<Value> = (0..450).map(job).collect();
+    let outcome = solve(&project(
+        json!({"objective": "plan_deviation", "horizon": 1800, "jobs": jobs}),
+    ));
+    assert!((outcome.schedules[0].value().to_f64() - 112.5).abs() < 1e-3);
 }

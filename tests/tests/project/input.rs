@@ -122,6 +122,10 @@ fn a_supply_that_ends_too_soon_or_is_too_weak_is_named_with_its_job() {
             json!({"name": "lift", "min_rate": 1, "uses": {"crane": 3}}),
             "never above 2",
         ),
+        (
+            json!({"name": "lift", "after": ["dig"], "min_rate": 0.1, "uses": {"crane": 1}}),
+            "at its min_rate",
+        ),
     ] {
         let said =
             obstacle(json!({"resources": crane, "jobs": [{"name": "dig", "max_rate": 0.25}, job]}));

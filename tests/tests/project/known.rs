@@ -210,3 +210,13 @@ fn the_library_gives_a_jobs_rates_and_the_shadow_prices() {
     // An hour of packing is an hour of overhead.
     assert_eq!(solution.shadow_prices()[3], ("pack".into(), 5.0));
 }
+
+// The stock of 1 goes at once, and the other 999 arrive at 1/3.
+#[test]
+fn a_job_far_below_its_greatest_rate_still_runs() {
+    let sand = json!({"name": "sand", "storable": true, "stock": 1, "supply": [{"from": 0, "rate": "1/3"}]});
+    let project = project(
+        json!({"resources": [sand], "jobs": [{"name": "a", "max_rate": 1e9, "uses": {"sand": 1000}}]}),
+    );
+    assert_eq!(solve_fast(&project).schedules[0].value(), time("2997"));
+}

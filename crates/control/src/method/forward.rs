@@ -5,14 +5,10 @@
 
 use taktline_model::Stop;
 
-use super::hamiltonian;
 use super::ready::Ready;
 use crate::instance::Instance;
 use crate::steps::Steps;
 use crate::trajectory::{Leg, Shortage, Trajectory};
-
-/// The Hamiltonian is maximised over the tasks that priority would run and this many of the most urgent.
-const MOST_CANDIDATES: usize = 64;
 
 /// How to choose the rates at each event.
 #[derive(Clone, Copy)]
@@ -25,6 +21,8 @@ pub struct Policy<'a> {
     pub maximise: bool,
     /// An earlier control, and the share of it that is kept.
     pub blend: Option<(&'a Trajectory, f64)>,
+    /// For each task, or for none: a time that it keeps pace with, whatever that costs.
+    pub deadlines: &'a [f64],
 }
 
 impl<'a> Policy<'a> {
@@ -34,6 +32,7 @@ impl<'a> Policy<'a> {
             stock_prices: &[],
             maximise: false,
             blend: None,
+            deadlines: &[],
         }
     }
 
@@ -60,11 +59,11 @@ pub(super) struct Forward<'a> {
     pub cautious: bool,
     pub now: f64,
     trajectory: Trajectory,
-    left: Vec<f64>,
+    pub left: Vec<f64>,
     unfinished: usize,
     /// For each task, how many predecessors are not done.
     waiting: Vec<usize>,
-    ready: Ready,
+    pub ready: Ready,
     /// What each task draws from the common supplies: less than its uses if it has set a stock aside.
     pub uses: Vec<Vec<(usize, f64)>>,
     /// The gated tasks that are under way, and for each group that runs apart, its one.
@@ -76,15 +75,15 @@ pub(super) struct Forward<'a> {
     pub stock: Vec<f64>,
     pub added: Vec<f64>,
     /// An empty stock limits rates until the next finish or tick. Two stocks could else take turns for ever.
-    dry: Vec<bool>,
+    pub dry: Vec<bool>,
     /// What may be drawn of each resource now, and what is left of that.
-    limit: Vec<f64>,
+    pub limit: Vec<f64>,
     pub room: Vec<f64>,
     pub rates: Vec<f64>,
-    running: Vec<usize>,
+    pub running: Vec<usize>,
     /// The legs of the blended control that are yet to come, last first, and those that are on.
-    coming: Vec<(usize, Leg)>,
-    current: Vec<(usize, Leg)>,
+    pub coming: Vec<(usize, Leg)>,
+    pub current: Vec<(usize, Leg)>,
 }
 
 impl<'a> Forward<'a> {
@@ -188,141 +187,8 @@ impl<'a> Forward<'a> {
         }
     }
 
-    fn inflow(&self, resource: usize) -> f64 {
+    pub fn inflow(&self, resource: usize) -> f64 {
         self.instance.resources[resource].inflow.at(self.now) + self.added[resource]
-    }
-
-    /// Sets the rates until the next event. Fails if a task under way cannot keep its least rate.
-    fn choose_rates(&mut self, stop: &Stop) -> Option<()> {
-        self.running
-            .drain(..)
-            .for_each(|task| self.rates[task] = 0.0);
-        self.wanted.clear();
-        for resource in 0..self.limit.len() {
-            let in_stock = self.stock[resource] > 0.0 && !self.dry[resource];
-            self.limit[resource] = if in_stock {
-                f64::INFINITY
-            } else {
-                self.inflow(resource)
-            };
-        }
-        self.room.clone_from(&self.limit);
-        for index in 0..self.begun.len() {
-            let task = self.begun[index];
-            let least = self.instance.tasks[task].least;
-            self.raise(task, least);
-            (self.rates[task] >= least * (1.0 - 1e-9)).then_some(())?;
-        }
-        self.keep_earlier_control();
-        let floors: Vec<f64> = self.running.iter().map(|&task| self.rates[task]).collect();
-        let mut walk = self.ready.walk();
-        while let Some(task) = walk.next(&self.ready, |task| self.has_room(task)) {
-            if self.may_run(task) || self.try_to_begin(task) {
-                self.raise(task, self.instance.tasks[task].most);
-            }
-        }
-        // A task with a stock of its own can run although its class has no room.
-        for index in 0..self.begun.len() {
-            self.raise(
-                self.begun[index],
-                self.instance.tasks[self.begun[index]].most,
-            );
-        }
-        if self.policy.maximise && self.now < self.instance.horizon {
-            self.maximise(floors, stop);
-        }
-        Some(())
-    }
-
-    fn may_run(&self, task: usize) -> bool {
-        self.is_begun[task] || !self.instance.tasks[task].is_gated()
-    }
-
-    fn has_room(&self, task: usize) -> bool {
-        let task = &self.instance.tasks[task];
-        task.uses
-            .iter()
-            .all(|&(resource, _)| self.room[resource] > 0.0)
-            && task
-                .apart
-                .iter()
-                .all(|&group| self.holders[group].is_none())
-    }
-
-    /// Raises a task's rate towards `target`, as far as the resources allow.
-    fn raise(&mut self, task: usize, target: f64) {
-        let allowed = self.uses[task]
-            .iter()
-            .map(|&(resource, amount)| self.room[resource] / amount);
-        let rise = allowed.fold(target - self.rates[task], f64::min);
-        if rise <= 1e-12 * target {
-            return;
-        }
-        if self.rates[task] == 0.0 {
-            self.running.push(task);
-        }
-        self.rates[task] += rise;
-        for &(resource, amount) in &self.uses[task] {
-            let room = self.room[resource] - rise * amount;
-            self.room[resource] = if room < 1e-12 * self.limit[resource] {
-                0.0
-            } else {
-                room
-            };
-        }
-    }
-
-    /// Step (v): the kept share of the earlier control, for the tasks that may run now.
-    fn keep_earlier_control(&mut self) {
-        let Some((_, share)) = self.policy.blend else {
-            return;
-        };
-        while let Some(leg) = self.coming.pop_if(|leg| leg.1.from <= self.now) {
-            self.current.push(leg);
-        }
-        self.current.retain(|leg| leg.1.to > self.now);
-        for index in 0..self.current.len() {
-            let (task, leg) = self.current[index];
-            if self.ready.contains(task) && self.may_run(task) {
-                self.raise(task, share * leg.rate);
-            }
-        }
-    }
-
-    /// Replaces the rates by priority with those that maximise the Hamiltonian, above their `floors`.
-    fn maximise(&mut self, mut floors: Vec<f64>, stop: &Stop) {
-        let mut tasks = self.running.clone();
-        let mut walk = self.ready.walk();
-        let urgent = std::iter::from_fn(|| walk.next(&self.ready, |_| true)).take(MOST_CANDIDATES);
-        tasks.extend(urgent.filter(|&task| self.rates[task] == 0.0 && self.may_run(task)));
-        floors.resize(tasks.len(), 0.0);
-        for (floor, &task) in floors.iter_mut().zip(&tasks) {
-            *floor = floor.max(self.instance.tasks[task].least);
-        }
-        let Some(rates) = hamiltonian::maximise(self, &tasks, &floors, &self.limit, stop) else {
-            return;
-        };
-        let matters =
-            |&(&task, &rate): &(&usize, &f64)| rate > 1e-9 * self.instance.tasks[task].most;
-        let chosen: Vec<(usize, f64)> = tasks
-            .iter()
-            .zip(&rates)
-            .filter(matters)
-            .map(|(&task, &rate)| (task, rate))
-            .collect();
-        if chosen.is_empty() && !self.can_wait() {
-            return;
-        }
-        self.running
-            .drain(..)
-            .for_each(|task| self.rates[task] = 0.0);
-        self.room.clone_from(&self.limit);
-        // Floors first, so that rounding in the other rates cannot squeeze them.
-        tasks
-            .into_iter()
-            .zip(floors)
-            .chain(chosen)
-            .for_each(|(task, rate)| self.raise(task, rate));
     }
 
     /// Whether anything will change if nothing runs.

@@ -8,6 +8,7 @@
 mod conjugate;
 mod forward;
 mod hamiltonian;
+mod rates;
 mod ready;
 mod rules;
 mod starts;
@@ -18,7 +19,7 @@ use self::conjugate::Conjugates;
 pub use self::forward::{Policy, integrate};
 use crate::bound::Bounds;
 use crate::incumbent::Incumbent;
-use crate::instance::Instance;
+use crate::instance::{Instance, Task};
 use crate::trajectory::Trajectory;
 
 /// The step is halved this often before an iteration counts as failed.
@@ -137,9 +138,41 @@ impl Passes<'_> {
 
     /// Tries the rules' priorities as prices in the Hamiltonian.
     fn open(&mut self, bounds: &Bounds) {
+        if self.instance.is_curved() && self.instance.horizon.is_finite() {
+            self.spread();
+        }
         for prices in rules::openings(self.instance, bounds) {
             if !self.is_over() {
                 self.attempt(&Policy::by_hamiltonian(&prices));
+            }
+        }
+    }
+
+    /// Squares favour slow rates, so this stretches the best trajectory towards the horizon.
+    fn spread(&mut self) {
+        let Some(best) = self.best.as_ref().map(|best| best.trajectory.clone()) else {
+            return;
+        };
+        let (tasks, end) = (&self.instance.tasks, best.end());
+        let mut needed = vec![end; tasks.len()];
+        for (index, task) in tasks.iter().enumerate().rev() {
+            let start =
+                |&next: &usize| best.legs[next].first().map_or(needed[next], |leg| leg.from);
+            needed[index] = task.successors.iter().map(start).fold(end, f64::min);
+        }
+        // Prices this low decide only who is served first.
+        let price = |(task, needed): (&Task, &f64)| 1e-18 * task.size * (1.01 - needed / end);
+        let prices: Vec<f64> = tasks.iter().zip(&needed).map(price).collect();
+        for share in [1.0 - 1e-9, 0.95, 0.85, 0.7, 0.5] {
+            let stretch = 1.0 + share * (self.instance.horizon / end - 1.0);
+            let deadlines: Vec<f64> = needed.iter().map(|needed| needed * stretch).collect();
+            if self.is_over()
+                || self.attempt(&Policy {
+                    deadlines: &deadlines,
+                    ..Policy::by_hamiltonian(&prices)
+                })
+            {
+                break;
             }
         }
     }

@@ -53,8 +53,9 @@ pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best:
         first.polish(best.trajectory);
     }
     // The loss `backlog` multiplies work by time, so its programs are not linear and prove nothing.
-    let provable = instance.objective != Objective::Backlog && instance.is_well_scaled();
-    let mut tree = provable.then(|| Tree::new(context));
+    let linear = instance.objective != Objective::Backlog;
+    let mut tree = linear.then(|| Tree::new(context));
+    let provable = tree.as_ref().is_some_and(|tree| tree.proves);
     // Most small projects end here, before any thread is started.
     tree.iter_mut().for_each(|tree| tree.grow(TURN));
     let exhausted = |tree: &Option<Tree>| tree.as_ref().is_some_and(Tree::is_exhausted);

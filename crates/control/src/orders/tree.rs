@@ -35,6 +35,8 @@ pub struct Tree<'a> {
     /// The least bound of an order that could be neither solved nor pruned.
     unsettled: f64,
     too_large: bool,
+    /// Whether the programs are accurate enough for bounds. If not, the tree only finds plans.
+    pub proves: bool,
     pub effort: u64,
 }
 
@@ -47,6 +49,7 @@ impl<'a> Tree<'a> {
             diving: None,
             unsettled: f64::INFINITY,
             too_large: false,
+            proves: context.instance.is_well_scaled(),
             effort: 0,
         };
         if !context.incumbent.is_over() {
@@ -83,6 +86,9 @@ impl<'a> Tree<'a> {
     }
 
     fn publish_bound(&self) {
+        if !self.proves {
+            return;
+        }
         let incumbent = self.context.incumbent;
         let open = self
             .open

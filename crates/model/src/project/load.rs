@@ -82,6 +82,8 @@ impl Project {
                         .map(|step| (step.from, Change::Mark)),
                 );
                 changes.retain(|change| change.0 <= end);
+                // Fractions are slow to compare, so floats bring them nearly into order.
+                changes.sort_by_cached_key(|change| change.0.to_f64().to_bits());
                 // Stops come first, so that an idle moment clears the rounding of the sum.
                 changes.sort_by_key(|&(time, change)| (time, !matches!(change, Change::Stop(_))));
                 accumulate(&changes, resource.stock, plan.exact)
