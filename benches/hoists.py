@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from harness import geometric_mean, measure, print_header, print_row, public_data, solve, taktline
+from harness import ROOT, geometric_mean, measure, print_header, print_row, public_data, solve, taktline
 
 # Lines are named multiplier-hoists-capacity, on the data of Phillips and Unger.
 GROUPS = {
@@ -29,6 +29,7 @@ GROUPS = {
     "open": {"3-2-5": 699, "3-2-1": 720},
 }
 TARGET = 10
+EXAMPLE_SECONDS = 5
 
 Result = dict[str, Any]
 
@@ -66,6 +67,15 @@ def summary(result: Result) -> str:
 def contradicts(proof: Result, value: str | int | None) -> bool:
     """Whether a result's bound rules out a value that somebody reached."""
     return value is not None and int(proof.get("lower_bound") or 0) > int(value)
+
+
+def examples(threads: int) -> None:
+    """The example lines on a real track, which have no peer."""
+    print()
+    print_header(["example", f"within {EXAMPLE_SECONDS} s", "seconds"])
+    for name in ("zinc-two-hoists", "anodising-four-hoists"):
+        result = solve(ROOT / "instances" / "cells" / f"{name}.ron", EXAMPLE_SECONDS, threads).result
+        print_row([name, summary(result), f"{result['seconds']:.3f}"])
 
 
 def main() -> None:
@@ -107,6 +117,8 @@ def main() -> None:
             print(f"- {group}: {met[group]} of {count} met and proved{mean}")
     if every := [ratio for group in ratios.values() for ratio in group]:
         print(f"- all: {geometric_mean(every):.1f} times as a geometric mean (target: {TARGET})")
+    if re.search(args.filter, "examples"):
+        examples(args.threads)
     if wrong:
         sys.exit(f"the results contradict each other on {', '.join(wrong)}")
 

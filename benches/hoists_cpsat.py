@@ -56,7 +56,8 @@ class Model:
         moves = range(len(line.carry))
         passage = sum(line.carry) + sum(line.least[1:])
         self.horizon = sum(line.least[1:]) + sum(map(max, line.gap))
-        self.period = self.model.new_int_var(-(-passage // (line.jobs + 1)), self.horizon, "period")
+        self.shortest = -(-passage // (line.jobs + 1))
+        self.period = self.model.new_int_var(self.shortest, self.horizon, "period")
         self.start = [self.model.new_int_var(0, self.horizon if i else 0, f"start{i}") for i in moves]
         self.hoist = [self.model.new_int_var(1, min(line.hoists, i + 1), f"hoist{i}") for i in moves]
         for start in self.start:
@@ -79,6 +80,9 @@ class Model:
             model.add(stay >= least).only_enforce_if(chosen)
             if most is not None:
                 model.add(stay <= most).only_enforce_if(chosen)
+            if line.capacity > 1 and (most is None or most - least > self.shortest):
+                # A stay that is over a period above its minimum can lose that period.
+                model.add(stay <= least + self.period).only_enforce_if(chosen)
             if count == line.capacity:
                 model.add(stay <= count * self.period).only_enforce_if(chosen)
         return sum(count * chosen for count, chosen in enumerate(counts))

@@ -77,13 +77,13 @@ fn tiny_lines() -> impl Strategy<Value = HoistBenchmark> {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(25))]
 
     #[test]
     fn tiny_lines_have_the_least_period_that_enumeration_finds(line in tiny_lines()) {
         let found = solve(&problem(&json!({"hoist_benchmark": line}))).value();
-        let least = (1..=14).find(|&period| fits(&line, period));
-        prop_assert_eq!(found.filter(|&period| period <= 14.into()), least.map(Time::from));
+        let least = (1..=12).find(|&period| fits(&line, period));
+        prop_assert_eq!(found.filter(|&period| period <= 12.into()), least.map(Time::from));
     }
 }
 

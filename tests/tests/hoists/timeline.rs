@@ -170,3 +170,25 @@ proptest! {
         has_a_timeline(&file, cycles)?;
     }
 }
+
+#[test]
+fn a_loop_takes_on_new_carriers_while_a_quick_product_already_returns() {
+    let cell = problem(&json!({"cell": {
+        "speed": 1, "lift": 1, "lower": 1,
+        "stations": [{"name": "dock", "at": 0, "handling": 15}, {"name": "slow", "at": 1, "capacity": 4}, {"name": "quick", "at": 2}],
+        "products": [
+            {"name": "a", "route": [{"station": "dock"}, {"station": "slow", "min": 150}, {"station": "dock"}]},
+            {"name": "b", "route": [{"station": "dock"}, {"station": "quick", "min": 9}, {"station": "dock"}]},
+        ],
+    }}));
+    let result = run(&cell, 2);
+    assert_eq!(result["timeline"]["cycles"], 2, "{}", result["explanation"]);
+    for carrier in [json!(1), json!(null)] {
+        let mut changed = result.clone();
+        let moves = changed["timeline"]["moves"].as_array_mut().unwrap();
+        moves
+            .iter_mut()
+            .for_each(|timed| timed["carrier"] = carrier.clone());
+        assert_eq!(broken(&cell, &changed), ["timeline"]);
+    }
+}

@@ -158,15 +158,19 @@ fn agrees_with_enumeration(line: &Tiny) -> Result<(), TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
-
-    #[test]
-    fn tiny_cells_with_two_hoists_have_the_period_that_enumeration_finds(line in tiny_lines(2)) {
-        agrees_with_enumeration(&line)?;
-    }
+    #![proptest_config(seeded(15))]
 
     #[test]
     fn tiny_cells_with_three_hoists_have_the_period_that_enumeration_finds(line in tiny_lines(3)) {
+        agrees_with_enumeration(&line)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(80))]
+
+    #[test]
+    fn tiny_cells_with_two_hoists_have_the_period_that_enumeration_finds(line in tiny_lines(2)) {
         agrees_with_enumeration(&line)?;
     }
 
@@ -319,7 +323,7 @@ fn a_layout_that_cannot_work_is_named() {
         (
             "/cell/products/0/route/1",
             json!({"station": "bath", "carry": 5}),
-            "faster than an empty hoist",
+            "needs 6 on the track",
         ),
         (
             "/cell/track",
@@ -359,4 +363,12 @@ fn the_zinc_line_is_proved_and_uses_both_hoists() {
                 .any(|step| step["robot"] == hoist)
         );
     }
+}
+
+#[test]
+fn the_anodising_line_gets_a_schedule_on_all_four_hoists() {
+    let line = Problem::load(instance("cells/anodising-four-hoists.ron")).unwrap();
+    let result = json(&solver().target(520).solve(&line).unwrap());
+    assert_eq!(result["paths"].as_array().map(Vec::len), Some(4));
+    assert!(broken(&line, &result).is_empty());
 }

@@ -1,10 +1,9 @@
 //! The public multi-hoist benchmark (Wallace and Yorke-Smith, 2020) as choices and arcs.
 //!
-//! Event `i` is the start of move `i`, following one part. `lap[i]` is the sum of the rules' `B` up
-//! to `i`. Moves `j < i` are independent when `i` has the higher hoist. Otherwise some count `K`
-//! gives `gap(j, i) + K * T <= x[i] - x[j] <= (K + 1) * T - gap(i, j)`.
-
-use std::ops::RangeInclusive;
+//! Event `i` is the start of move `i`. The events follow one part, but may start again in the first
+//! cycle after a tank with a wide window, so that what the search learns of an order holds however
+//! long that stay is. Moves `j < i` are independent when `i` has the higher hoist. Otherwise some
+//! count `K` gives `gap(j, i) + K * T <= x[i] - x[j] <= (K + 1) * T - gap(i, j)`.
 
 use taktline_model::hoist_benchmark::{HoistBenchmark, Move, PRODUCT, Schedule};
 use taktline_model::{Error, Exact, Outcome, Result, Run, Scale, Status, Time};
@@ -22,11 +21,9 @@ pub fn solve(line: &HoistBenchmark, run: &Run<Schedule>) -> Result<Outcome<Sched
     let scale = Scale::of([Time::ONE]).map_err(|cause| Error::new(cause.to_string()))?;
     let decode = |timing: &Timing| encoding.decode(timing, real_period);
     let mut outcome = least_period(&encoding.network, scale, run, decode)?;
-    if outcome.status == Status::Infeasible {
-        outcome.explanation.push(match run.settings.target {
-            Some(target) => format!("no schedule has a cycle time of {target} or less"),
-            None => "the hoists cannot keep the windows at any cycle time".into(),
-        });
+    if outcome.status == Status::Infeasible && run.settings.target.is_none() {
+        let cause = "The hoists cannot keep the windows at any cycle time.";
+        outcome.explanation.push(cause.into());
     }
     Ok(outcome)
 }
@@ -34,33 +31,37 @@ pub fn solve(line: &HoistBenchmark, run: &Run<Schedule>) -> Result<Outcome<Sched
 struct Encoding<'a> {
     line: &'a HoistBenchmark,
     network: Network,
-    periods: RangeInclusive<i64>,
+    /// No period is shorter.
+    shortest: i64,
     /// The hoist of each move, from 1.
     hoists: Vec<Choice>,
-    /// The least and the greatest time from move 0 to each move.
-    spans: Vec<(i64, i64)>,
+    /// For each move, the cycles that the events go back just before it, if they start again there.
+    cuts: Vec<Option<Choice>>,
+    /// The cycle that each event lies in, if some rule needs it.
+    laps: Vec<Option<Choice>>,
+}
+
+/// A part must be through the line within `jobs + 1` cycles.
+fn shortest_period(line: &HoistBenchmark) -> i64 {
+    let carries: i64 = (0..=line.last()).map(|i| line.carry(i)).sum();
+    (shortest_stays(line) + carries) / (line.jobs as i64 + 1)
 }
 
 /// A period that no order needs to exceed: a circuit leaves each move at most once.
 fn longest_period(line: &HoistBenchmark) -> i64 {
     let moves = || 0..=line.last();
     let longest_arc = |a| moves().map(|b| line.gap(a, b)).max().unwrap_or(0);
-    let stays: i64 = (1..=line.last()).map(|tank| line.window(tank).min).sum();
-    stays + moves().map(longest_arc).sum::<i64>()
+    shortest_stays(line) + moves().map(longest_arc).sum::<i64>()
+}
+
+fn shortest_stays(line: &HoistBenchmark) -> i64 {
+    (1..=line.last()).map(|tank| line.window(tank).min).sum()
 }
 
 impl<'a> Encoding<'a> {
     fn new(line: &'a HoistBenchmark) -> Self {
-        let (last, longest) = (line.last(), longest_period(line));
-        let mut spans = vec![(0, 0)];
-        for tank in 1..=last {
-            let (window, carry) = (line.window(tank), line.carry(tank - 1));
-            let max = window.max.unwrap_or(longest * line.capacity as i64);
-            let (least, most) = spans[tank - 1];
-            spans.push((least + carry + window.min, most + carry + max));
-        }
-        let periods = (spans[last].0 + line.carry(last)) / (line.jobs as i64 + 1)..=longest;
-        let mut network = Network::new(periods.clone());
+        let shortest = shortest_period(line);
+        let mut network = Network::new(shortest..=longest_period(line));
         // Giving each move the lowest hoist that it can have leaves move `i` at most hoist `i + 1`.
         let hoist = |i: usize| {
             network.event();
@@ -69,62 +70,78 @@ impl<'a> Encoding<'a> {
                 most => network.choice(1..=most as i32),
             }
         };
-        let hoists = (0..=last).map(hoist).collect();
+        let hoists = (0..=line.last()).map(hoist).collect();
         let mut encoding = Encoding {
             line,
             network,
-            periods,
+            shortest,
             hoists,
-            spans,
+            cuts: vec![None],
+            laps: vec![Some(0.into())],
         };
-        encoding.stays();
-        let laps = encoding.laps();
-        encoding.pairs(&laps);
-        encoding.suggest(&laps);
+        for tank in 1..=line.last() {
+            encoding.stay(tank);
+            encoding.lap(tank);
+        }
+        let cycle_ends = encoding.cuts.iter().chain(encoding.laps.last()).flatten();
+        encoding
+            .network
+            .sum_at_most(cycle_ends.map(|&count| (1, count)), line.jobs as i32);
+        encoding.pairs();
+        encoding.suggest();
         encoding
     }
 
-    fn stays(&mut self) {
-        for tank in 1..=self.line.last() {
-            let (window, carry) = (self.line.window(tank), self.line.carry(tank - 1));
-            self.network.arc(tank - 1, tank, carry + window.min, 0);
-            self.network
-                .arc(tank, tank - 1, -carry, -(self.line.capacity as i32));
-            if let Some(max) = window.max {
-                self.network.arc(tank, tank - 1, -carry - max, 0);
-            }
+    fn stay(&mut self, tank: usize) {
+        let (line, window, carry) = (self.line, self.line.window(tank), self.line.carry(tank - 1));
+        let is_wide = window
+            .max
+            .is_none_or(|max| max - window.min > self.shortest);
+        // On the public lines a cut shortened the proof with two hoists, and doubled it with four.
+        let pays = line.capacity > 1 && line.hoists <= 2;
+        let cut = (is_wide && pays).then(|| self.network.choice(0..=line.jobs as i32));
+        let back = cut.unwrap_or(0.into());
+        self.cuts.push(cut);
+        self.network.arc(tank - 1, tank, carry + window.min, -back);
+        if let Some(max) = window.max {
+            self.network.arc(tank, tank - 1, -carry - max, back);
         }
+        self.network
+            .arc(tank, tank - 1, -carry, back - line.capacity as i32);
+        // A stay that is over a period above its minimum can lose that period: only its `B` changes.
+        self.network
+            .arc(tank, tank - 1, -carry - window.min, back - 1);
     }
 
-    /// The whole cycles that may lie between moves `j < i`.
-    fn counts(&self, j: usize, i: usize) -> RangeInclusive<i32> {
-        let (from, to) = (self.spans[j], self.spans[i]);
-        let by_windows = (to.1 - from.1) / (*self.periods.start()).max(1);
-        let by_jobs = self.line.jobs as i64 + i64::from(self.line.gap(j, i) == 0);
-        let most = if *self.periods.start() > 0 {
-            by_windows.min(by_jobs)
-        } else {
-            by_jobs
+    /// Whether the stay alone keeps a tank's `B` from 0 to the capacity, wherever the cycle ends.
+    fn is_slack(&self, tank: usize) -> bool {
+        let (window, carry) = (self.line.window(tank), self.line.carry(tank - 1));
+        let room = self.line.capacity as i64 * self.shortest - carry;
+        let is_short =
+            window.max.is_some_and(|max| max < room) || window.min + self.shortest < room;
+        is_short && carry + window.min > 0
+    }
+
+    /// Places move `i` in a cycle, and bounds the `B` of the tank before it.
+    fn lap(&mut self, i: usize) {
+        let (line, is_last) = (self.line, i == self.line.last());
+        let lap = match self.cuts[i] {
+            Some(_) => 0.into(),
+            None if !is_last && self.is_slack(i) && self.is_slack(i + 1) => {
+                return self.laps.push(None);
+            }
+            None => self.network.choice(0..=line.jobs as i32),
         };
-        -i32::from(to.0 == from.0)..=most as i32
-    }
-
-    fn laps(&mut self) -> Vec<Choice> {
-        let (line, mut laps) = (self.line, vec![Choice::from(0)]);
-        for i in 1..=line.last() {
-            let most = (*self.counts(0, i).end()).min(line.jobs as i32);
-            let lap = self.network.choice(0..=most);
-            let tail = if i == line.last() { line.carry(i) } else { 0 };
-            self.network.arc(0, i, 0, lap);
-            self.network.arc(i, 0, tail, -lap - 1);
-            self.network.sum_at_most([(1, laps[i - 1]), (-1, lap)], 0);
-            if line.capacity < line.jobs {
-                self.network
-                    .sum_at_most([(1, lap), (-1, laps[i - 1])], line.capacity as i32);
-            }
-            laps.push(lap);
+        self.network.arc(0, i, 0, lap);
+        self.network
+            .arc(i, 0, if is_last { line.carry(i) } else { 0 }, -lap - 1);
+        if let Some(before) = self.laps[i - 1].filter(|_| !self.is_slack(i)) {
+            let after = self.cuts[i].unwrap_or(lap);
+            self.network.sum_at_most([(1, before), (-1, after)], 0);
+            self.network
+                .sum_at_most([(1, after), (-1, before)], line.capacity as i32);
         }
-        laps
+        self.laps.push(Some(lap));
     }
 
     /// A lone hoist's order, which lets the search bound and improve it as a tour. Moves that take
@@ -141,49 +158,48 @@ impl<'a> Encoding<'a> {
             .then(|| self.network.round(jobs.collect(), |a, b| line.gap(a, b)))
     }
 
-    fn pairs(&mut self, laps: &[Choice]) {
+    fn pairs(&mut self) {
         let round = self.round();
-        for (i, &lap) in laps.iter().enumerate() {
-            for j in 0..i {
-                let (forth, back) = (self.line.gap(j, i), self.line.gap(i, j));
-                let is_lap = j == 0 && forth > 0 && back > 0;
-                let count = match &round {
-                    Some(round) => round.cycles(j, i),
-                    None if is_lap => lap,
-                    None => self.network.choice(self.counts(j, i)),
-                };
-                if round.is_some() && is_lap {
-                    self.network.equal(count, lap);
-                }
-                let excludes = self.excludes(j, i);
+        for (j, i) in (0..=self.line.last()).flat_map(|i| (0..i).map(move |j| (j, i))) {
+            let (forth, back) = (self.line.gap(j, i), self.line.gap(i, j));
+            let count = match &round {
+                Some(round) => round.cycles(j, i),
+                None => self.network.cycles(),
+            };
+            if let Some(lap) = self.laps[i].filter(|_| j == 0 && forth > 0 && back > 0) {
+                self.network.equal(count, lap);
+            }
+            for excludes in self.excludes(j, i) {
                 self.network.arc_if(excludes, j, i, forth, count);
                 self.network.arc_if(excludes, i, j, back, -count - 1);
             }
         }
     }
 
-    /// The condition that move `i` has no higher hoist than move `j < i`.
-    fn excludes(&mut self, j: usize, i: usize) -> Condition {
+    /// Conditions of which one holds just when move `i` has no higher hoist than move `j < i`.
+    fn excludes(&mut self, j: usize, i: usize) -> Vec<Condition> {
         let (earlier, later) = (self.hoists[j], self.hoists[i]);
-        if self.line.hoists == 1 {
-            return Condition::ALWAYS;
-        } else if j == 0 {
-            return later.at_most(1);
+        match (self.line.hoists, j) {
+            (1, _) => vec![Condition::ALWAYS],
+            (_, 0) => vec![later.at_most(1)],
+            (2, _) => vec![later.at_most(1), earlier.at_least(2)],
+            _ => {
+                let excludes = self.network.flag();
+                self.network
+                    .sum_at_most_if(excludes, [(1, later), (-1, earlier)], 0);
+                self.network
+                    .sum_at_most_if(!excludes, [(1, earlier), (-1, later)], -1);
+                vec![excludes]
+            }
         }
-        let excludes = self.network.flag();
-        self.network
-            .sum_at_most_if(excludes, [(1, later), (-1, earlier)], 0);
-        self.network
-            .sum_at_most_if(!excludes, [(1, earlier), (-1, later)], -1);
-        excludes
     }
 
     /// Suggests one part at a time, and a zone of equal work for each hoist.
-    fn suggest(&mut self, laps: &[Choice]) {
-        self.network.suggest(laps.iter().map(|lap| lap.at_most(0)));
+    fn suggest(&mut self) {
+        let counts = self.cuts.iter().chain(&self.laps).flatten();
+        self.network.suggest(counts.map(|count| count.at_most(0)));
         let line = self.line;
-        let work: i64 = (0..=line.last()).map(|i| line.carry(i)).sum();
-        let mut done = 0;
+        let (work, mut done) = ((0..=line.last()).map(|i| line.carry(i)).sum::<i64>(), 0);
         let zones = self.hoists.iter().enumerate().flat_map(|(i, hoist)| {
             let zone = (done * line.hoists as i64 / (work + 1)).min(i as i64);
             done += line.carry(i);
@@ -193,12 +209,16 @@ impl<'a> Encoding<'a> {
     }
 
     fn decode(&self, timing: &Timing, real_period: bool) -> Schedule {
-        let moves = self.hoists.iter().enumerate().map(|(i, &hoist)| Move {
-            product: PRODUCT.into(),
-            copy: 0,
-            step: i + 1,
-            start: Exact(timing.time(i)),
-            hoist: timing.value(hoist) as usize,
+        let mut cycles = 0;
+        let moves = self.hoists.iter().enumerate().map(|(i, &hoist)| {
+            cycles += self.cuts[i].map_or(0, |cut| timing.value(cut));
+            Move {
+                product: PRODUCT.into(),
+                copy: 0,
+                step: i + 1,
+                start: Exact(timing.time(i) + timing.period() * cycles.into()),
+                hoist: timing.value(hoist) as usize,
+            }
         });
         Schedule {
             cycle_time: Exact(timing.period()),

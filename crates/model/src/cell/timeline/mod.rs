@@ -54,4 +54,7 @@ pub struct TimedMove {
     /// The robot that makes it, if there are several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub robot: Option<String>,
+    /// On the first move out of a station that unloads and reloads: the part's carrier, from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carrier: Option<usize>,
 }

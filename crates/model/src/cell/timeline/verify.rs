@@ -6,7 +6,7 @@
 use super::{MOST_MOVES, Timeline};
 use crate::cell::track::{Action, check_paths, robot_of};
 use crate::cell::verify::load::{Ends, peak};
-use crate::cell::{Cell, Cleaning, Cycle, Part, Schedule, Span, TimedMove};
+use crate::cell::{Cell, Cleaning, Cycle, Schedule, Span, TimedMove};
 use crate::names::Names;
 use crate::{Exact, Time, Violation};
 
@@ -73,7 +73,8 @@ fn replay(cycle: &Cycle, timeline: &Timeline) -> Result<Vec<Action>, Vec<Violati
     }
     for station in (0..cell.stations.len()).filter(|&station| cycle.is_loop(station)) {
         let places = cycle.cell.stations[station].places();
-        if loop_load(&run, &spans, station, schedule.cycle_time.0) > places.into() {
+        let held = carriers_in(&run, &spans, timeline, station)?;
+        if peak(&held, schedule.cycle_time.0, Ends::Touching).0 > places.into() {
             return fault(format!(
                 "{} holds more carriers than its {places}",
                 cycle.station_name(station)
@@ -132,6 +133,7 @@ fn as_one_cycle(cycle: &Cycle, timeline: &Timeline) -> Result<Schedule, Vec<Viol
             start,
             wait,
             robot,
+            ..
         } = timed.clone();
         let copies = cell
             .products
@@ -176,47 +178,42 @@ fn as_one_cycle(cycle: &Cycle, timeline: &Timeline) -> Result<Schedule, Vec<Viol
     })
 }
 
-/// The most carriers in a station that unloads and reloads them. The first ones are brought in
-/// just in time to be loaded, and the last ones are taken off once they are unloaded.
-fn loop_load(run: &Cycle, spans: &[Span], station: usize, period: Time) -> i128 {
-    let (parts, handling) = (
-        run.starting_at(station),
-        run.cell.stations[station].handling.unwrap_or_default(),
-    );
-    let leaving = |part: &&Part| {
-        (
-            spans[part.first()].start - handling,
-            spans[part.first()].start + run.moves[part.first()].lift,
-        )
-    };
-    let coming = |part: &&Part| {
-        (
-            spans[part.last()].end - run.moves[part.last()].lower,
-            spans[part.last()].end + handling,
-        )
-    };
-    let in_use = |part: &&Part| (spans[part.first()].start, spans[part.last()].end + handling);
-    let carriers = peak(
-        &parts.iter().map(in_use).collect::<Vec<_>>(),
-        period,
-        Ends::Touching,
-    )
-    .0 as usize;
-    let (mut leaving, mut coming): (Vec<_>, Vec<_>) = parts
-        .iter()
-        .map(|part| (leaving(part), coming(part)))
-        .unzip();
-    leaving.sort_by_key(|times| times.0);
-    coming.sort_by_key(|times| times.1);
-    let (new, again) = leaving.split_at(carriers.min(parts.len()));
-    let reused = coming
-        .iter()
-        .zip(again)
-        .map(|(comes, leaves)| (comes.0, leaves.1));
-    let held: Vec<_> = reused
-        .chain(new.iter().chain(&coming[again.len()..]).copied())
-        .collect();
-    peak(&held, period, Ends::Touching).0
+/// When carriers stand in a station that unloads and reloads them. Each is brought in just in time
+/// for its first part, and taken off once its last is unloaded.
+fn carriers_in(
+    run: &Cycle,
+    spans: &[Span],
+    timeline: &Timeline,
+    station: usize,
+) -> Result<Vec<(Time, Time)>, Vec<Violation>> {
+    let handling = run.cell.stations[station].handling.unwrap_or_default();
+    let mut trips = Vec::new();
+    for part in run.starting_at(station) {
+        let (first, last) = (spans[part.first()], spans[part.last()]);
+        let Some(carrier) = timeline.moves[first.listed].carrier else {
+            return fault(format!("{} names no carrier", run.move_name(part.first())));
+        };
+        let leaves = (
+            first.start - handling,
+            first.start + run.moves[part.first()].lift,
+        );
+        let returns = (last.end - run.moves[part.last()].lower, last.end + handling);
+        trips.push((carrier, leaves, returns));
+    }
+    trips.sort();
+    let mut held = Vec::new();
+    for trips in trips.chunk_by(|one, other| one.0 == other.0) {
+        held.extend([trips[0].1, trips[trips.len() - 1].2]);
+        for &[(carrier, _, returns), (_, leaves, _)] in trips.array_windows() {
+            if leaves.0 + handling < returns.1 {
+                return fault(format!(
+                    "carrier {carrier} leaves again before it is unloaded and reloaded"
+                ));
+            }
+            held.push((returns.0, leaves.1));
+        }
+    }
+    Ok(held)
 }
 
 /// From `steady_from` on, each of the cycles holds just the moves of the repeating schedule.

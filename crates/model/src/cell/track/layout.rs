@@ -1,8 +1,8 @@
 //! Where the robots can go, and which moves each can make.
 
 use super::Robot;
+use crate::Time;
 use crate::cell::Cycle;
-use crate::{Scale, Time};
 
 impl Robot {
     /// Whether its list of stations allows this one.
@@ -94,8 +94,14 @@ impl Cycle<'_> {
     pub(in crate::cell) fn track_convention(&self) -> Option<String> {
         let clearance = self.cell.track.as_ref()?.clearance.to_decimal();
         Some(format!(
-            "Hoists keep their order and a distance of {clearance} at every instant, and ride at a constant speed when loaded."
+            "Hoists keep their order and a distance of {clearance} at every instant, and spend any spare time of a move at its target."
         ))
+    }
+
+    /// How long after its start a move on a track reaches its target.
+    pub fn arrival(&self, index: usize) -> Time {
+        let step = &self.moves[index];
+        step.lift + self.loaded_travel(step.from, step.to)
     }
 
     /// The time that an empty hoist takes to cover the clearance.
@@ -115,12 +121,8 @@ impl Cycle<'_> {
         }
         times.push(self.clearing_time());
         times.extend((0..self.cell.stations.len()).map(|station| self.travel(0, station)));
-        if let Ok(places) = Scale::of(times.iter().copied()) {
-            times.extend(self.moves.iter().filter_map(|step| {
-                let length = places.ticks(self.travel(step.from, step.to));
-                (step.carry - step.lift - step.lower).checked_div(length.into())
-            }));
-        }
+        times.extend(self.cell.loaded_speed.map(|speed| self.clearance() / speed));
+        times.extend((0..self.cell.stations.len()).map(|station| self.loaded_travel(0, station)));
         times
     }
 }

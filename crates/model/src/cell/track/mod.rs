@@ -1,7 +1,7 @@
 //! Several robots in one cell: hoists on a shared track, or robots that only share stations.
 //!
-//! On a track, a move stands at its source while it lifts and drips, rides to its target at a
-//! constant speed, and stands there while it waits and lowers. Between moves a hoist goes anywhere
+//! On a track, a move stands at its source while it lifts and drips, rides to its target at the
+//! loaded speed, and stands there while it waits and lowers. Between moves a hoist goes anywhere
 //! within its reach, at up to the empty speed. Neighbours keep the clearance at every instant.
 
 mod layout;

@@ -164,7 +164,10 @@ impl Check<'_> {
         let wanted = Line(vec![
             (action.start, from),
             (action.start.checked_add(step.lift)?, from),
-            (action.start.checked_add(step.carry - step.lower)?, to),
+            (
+                action.start.checked_add(self.cycle.arrival(action.index))?,
+                to,
+            ),
             (action.end, to),
         ]);
         let (first, last) = (action.start.max(Time::ZERO), action.end.min(self.horizon));

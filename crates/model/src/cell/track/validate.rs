@@ -147,6 +147,10 @@ impl Cycle<'_> {
     }
 
     fn check_track(&self) -> Result<()> {
+        if self.cell.loaded_speed > self.cell.speed {
+            let cause = "a loaded hoist is faster than an empty one";
+            return fault("loaded_speed", cause, "lower loaded_speed, or raise speed");
+        }
         for robot in 0..self.cell.robots.len() {
             if let [Some((low, below)), Some((high, above))] = self.room(robot)
                 && low > high
@@ -161,13 +165,13 @@ impl Cycle<'_> {
             }
         }
         for (index, step) in self.moves.iter().enumerate() {
-            if step.carry - step.lift - step.lower < self.travel(step.from, step.to) {
-                let cause = format!("{} rides faster than an empty hoist", self.move_name(index));
-                return fault(
-                    self.field(index),
-                    cause,
-                    "raise its carry or the speed, or lower loaded_speed",
-                );
+            let needed = self.arrival(index) + step.lower;
+            if step.carry < needed {
+                let (name, needed) = (self.move_name(index), needed.to_decimal());
+                let cause =
+                    format!("{name} needs {needed} on the track, which is more than its carry");
+                let cure = "raise carry, or leave it out to have it worked out";
+                return fault(format!("{}.carry", self.field(index)), cause, cure);
             }
         }
         Ok(())

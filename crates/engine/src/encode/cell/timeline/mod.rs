@@ -5,6 +5,7 @@
 //! one event. Every other move gets the earliest time that the order allows. Its old time need not
 //! do: where moves drop out, the robot makes new trips and a tank sees new changeovers.
 
+mod carriers;
 mod rules;
 
 use taktline_maxplus::sparse::{Arc, Graph};
@@ -40,6 +41,8 @@ struct Made {
     index: usize,
     round: usize,
     robot: usize,
+    /// The carrier that it takes out of a loop's station.
+    carrier: Option<usize>,
     start: Instant,
     end: Instant,
 }
@@ -204,6 +207,7 @@ impl<'a> Plan<'a> {
                 index,
                 round,
                 robot,
+                carrier: None,
                 start,
                 end,
             });
@@ -266,6 +270,7 @@ impl<'a> Plan<'a> {
                 start: Exact(action.start),
                 wait: Exact(action.end - action.start - cycle.moves[made.index].carry),
                 robot: timed.robot,
+                carrier: made.carrier,
             }
         });
         let cleaning = |&(station, start): &(usize, Instant)| Cleaning {

@@ -2,13 +2,12 @@
 
 use taktline_maxplus::sparse::Arc;
 use taktline_model::Time;
-use taktline_model::cell::Part;
 
 use super::{Instant, Made, Plan, STEADY};
 use crate::encode::cell::track::separation::Separations;
 
 /// From when until when something holds a place.
-type Hold = (Instant, Instant);
+pub(super) type Hold = (Instant, Instant);
 
 /// A whole move, or with two arms a pick or a place.
 struct Task {
@@ -17,18 +16,6 @@ struct Task {
     from: usize,
     to: usize,
     is_pick: bool,
-}
-
-/// How many places some holds need, in the repeating schedule.
-fn places_for(holds: &[Hold]) -> usize {
-    let mut ends: Vec<i64> = holds.iter().map(|hold| hold.1.was).collect();
-    let mut starts: Vec<i64> = holds.iter().map(|hold| hold.0.was).collect();
-    ends.sort_unstable();
-    starts.sort_unstable();
-    let held = |(earlier, &start): (usize, &i64)| {
-        (earlier + 1).saturating_sub(ends.partition_point(|&end| end <= start))
-    };
-    starts.iter().enumerate().map(held).fold(1, usize::max)
 }
 
 impl Plan<'_> {
@@ -52,7 +39,7 @@ impl Plan<'_> {
         self.require_ticks(from, to, self.scale.ticks(time));
     }
 
-    fn require_ticks(&mut self, from: Instant, to: Instant, ticks: i64) {
+    pub(super) fn require_ticks(&mut self, from: Instant, to: Instant, ticks: i64) {
         let weight = -(to.offset - from.offset - ticks).div_euclid(self.grid) * self.grid;
         if from.event != to.event || weight > 0 {
             self.arcs.push(Arc {
@@ -72,29 +59,25 @@ impl Plan<'_> {
         self.require_ticks(from, to, ticks);
     }
 
-    fn taken(&self, made: Made) -> Instant {
+    pub(super) fn taken(&self, made: Made) -> Instant {
         made.end
             .later(-self.scale.ticks(self.cycle.moves[made.index].lower))
     }
 
-    fn freed(&self, made: Made) -> Instant {
+    pub(super) fn freed(&self, made: Made) -> Instant {
         made.start
             .later(self.scale.ticks(self.cycle.moves[made.index].lift))
     }
 
     /// Two moves of each round.
-    fn in_each_round(&self, one: usize, other: usize) -> impl Iterator<Item = (Made, Made)> {
+    pub(super) fn in_each_round(
+        &self,
+        one: usize,
+        other: usize,
+    ) -> impl Iterator<Item = (Made, Made)> {
         self.made
             .chunks(self.cycle.moves.len())
             .map(move |round| (round[one], round[other]))
-    }
-
-    /// The first and last move of some parts, in each round.
-    fn passages(&self, parts: &[&Part]) -> Vec<(Made, Made)> {
-        parts
-            .iter()
-            .flat_map(|part| self.in_each_round(part.first(), part.last()))
-            .collect()
     }
 
     /// No move of the start-up or the shut-down starts within the steady cycles.
@@ -223,7 +206,7 @@ impl Plan<'_> {
     }
 
     /// Hands each place from the hold that frees it to the one that next needs it.
-    fn share(&mut self, mut holds: Vec<Hold>, places: usize) {
+    pub(super) fn share(&mut self, mut holds: Vec<Hold>, places: usize) {
         holds.sort_by_key(|hold| (hold.0.was, hold.1.was));
         let mut ending = holds.clone();
         ending.sort_by_key(|hold| hold.1.was);
@@ -240,7 +223,7 @@ impl Plan<'_> {
             .flat_map(|stay| self.in_each_round(stay.drop, stay.lift))
             .collect();
         stays.sort_by_key(|&(drop, lift)| (self.taken(drop).was, self.freed(lift).was));
-        let mut holds: Vec<Hold> = stays
+        let holds: Vec<Hold> = stays
             .iter()
             .map(|&(drop, lift)| (self.taken(drop), self.freed(lift)))
             .collect();
@@ -267,18 +250,6 @@ impl Plan<'_> {
                 self.cleanings.push((index, freed));
             }
         }
-        if station.handling.is_some() && !cycle.is_loop(index) {
-            holds.extend(
-                self.passages(&cycle.starting_at(index))
-                    .iter()
-                    .map(|&(first, _)| self.loading(first)),
-            );
-            holds.extend(
-                self.passages(&cycle.ending_at(index))
-                    .iter()
-                    .map(|&(_, last)| self.unloading(last)),
-            );
-        }
         self.share(holds, station.places() as usize);
     }
 
@@ -291,78 +262,5 @@ impl Plan<'_> {
             .filter(|cleaning| cleaning.station == self.cycle.station_name(station));
         own.map(|cleaning| (self.scale.ticks(cleaning.start.0) - from).rem_euclid(self.period))
             .any(|idle| from + idle + self.scale.ticks(length) <= until)
-    }
-
-    fn handling(&self, station: usize) -> i64 {
-        self.scale.ticks(
-            self.cycle.cell.stations[station]
-                .handling
-                .unwrap_or_default(),
-        )
-    }
-
-    fn loading(&self, first: Made) -> Hold {
-        (
-            first
-                .start
-                .later(-self.handling(self.cycle.moves[first.index].from)),
-            self.freed(first),
-        )
-    }
-
-    fn unloading(&self, last: Made) -> Hold {
-        (
-            self.taken(last),
-            last.end
-                .later(self.handling(self.cycle.moves[last.index].to)),
-        )
-    }
-
-    fn add_carriers(&mut self) {
-        let cycle = self.cycle;
-        let mut spare = cycle
-            .cell
-            .carriers
-            .map_or(usize::MAX, |limit| limit as usize);
-        for (station, parts) in cycle.carrier_pools() {
-            let passages = self.passages(&parts);
-            let in_use = passages.iter().map(|(first, last)| {
-                let (before, after) =
-                    cycle.carrier_margins(&cycle.parts[cycle.moves[first.index].part]);
-                (
-                    first.start.later(-self.scale.ticks(before)),
-                    last.end.later(self.scale.ticks(after)),
-                )
-            });
-            let in_use: Vec<Hold> = in_use.collect();
-            let carriers = station.map_or(spare, |_| places_for(&in_use));
-            spare = spare.saturating_sub(carriers);
-            self.share(in_use, carriers);
-            if let Some(station) = station {
-                self.add_loop(station, &passages, carriers);
-            }
-        }
-    }
-
-    /// The first carriers of a loop are new, and the last ones leave. The others wait in between.
-    fn add_loop(&mut self, station: usize, passages: &[(Made, Made)], carriers: usize) {
-        let ends = passages
-            .iter()
-            .map(|&(first, last)| (self.loading(first), self.unloading(last)));
-        let (mut leaving, mut coming): (Vec<Hold>, Vec<Hold>) = ends.unzip();
-        leaving.sort_by_key(|hold| hold.0.was);
-        coming.sort_by_key(|hold| hold.1.was);
-        for [one, next] in coming.array_windows() {
-            self.require_ticks(one.1, next.1, 0);
-        }
-        let (new, again) = leaving.split_at(carriers);
-        let reused = coming
-            .iter()
-            .zip(again)
-            .map(|(comes, leaves)| (comes.0, leaves.1));
-        let holds = reused
-            .chain(new.iter().chain(&coming[again.len()..]).copied())
-            .collect();
-        self.share(holds, self.cycle.cell.stations[station].places() as usize);
     }
 }

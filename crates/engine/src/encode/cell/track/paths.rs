@@ -162,7 +162,7 @@ fn ways(cycle: &Cycle, scale: Scale, actions: &[Action], robot: usize) -> Vec<[P
             [step.from, step.to].map(|end| height(cycle, scale, robot, cycle.position(end)));
         let (departure, arrival) = (
             action.start + step.lift,
-            action.start + step.carry - step.lower,
+            action.start + cycle.arrival(action.index),
         );
         [
             (action.start, from),

@@ -51,12 +51,16 @@ impl<'a> Separations<'a> {
     /// `scale` must hold the cycle's times and its robots' times.
     pub fn new(cycle: &'a Cycle, scale: Scale) -> Self {
         let place = |station| place(cycle, scale, cycle.position(station)).floor() as i64;
-        let on_track = cycle.moves.iter().filter(|_| cycle.cell.track.is_some());
-        let ways = on_track.map(|step| {
+        let on_track = cycle
+            .moves
+            .iter()
+            .enumerate()
+            .filter(|_| cycle.cell.track.is_some());
+        let ways = on_track.map(|(index, step)| {
             let (from, to) = (place(step.from), place(step.to));
-            let [lift, carry, lower] =
-                [step.lift, step.carry, step.lower].map(|time| scale.ticks(time));
-            Way([(0, from), (lift, from), (carry - lower, to), (carry, to)])
+            let [lift, arrival, carry] =
+                [step.lift, cycle.arrival(index), step.carry].map(|time| scale.ticks(time));
+            Way([(0, from), (lift, from), (arrival, to), (carry, to)])
         });
         let clearance = scale.ticks(cycle.clearing_time());
         Separations {
