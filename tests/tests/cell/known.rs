@@ -8,7 +8,7 @@ use taktline::{Problem, Solution, Solver, Status, Time};
 use taktline_model::Settings;
 use taktline_tests::{instance, public};
 
-use crate::{cell, solve_with};
+use crate::{cell, optimum, solve_with};
 
 fn solved(problem: &impl AsRef<Problem>) -> Solution {
     Solver::new().threads(1).solve(problem).unwrap()
@@ -210,4 +210,20 @@ fn a_bound_that_only_moves_of_no_time_could_meet_is_not_called_optimal() {
         (on_grid.status, on_grid.lower_bound),
         (Status::Optimal, Some(11.into()))
     );
+}
+
+#[test]
+fn a_tank_with_room_to_spare_may_take_a_part_at_the_instant_when_one_leaves() {
+    let cell = cell(json!({
+        "stations": [{"name": "t0", "capacity": 2}, {"name": "t1"}, {"name": "in"}, {"name": "out"}],
+        "travel": [[0, 0, 0, 0], [1, 0, 0, 1], [0, 1, 0, 1], [1, 0, 1, 0]],
+        "products": [
+            {"name": "b", "route": [
+                {"station": "in"}, {"station": "t1", "carry": 1}, {"station": "t0", "carry": 0, "min": 3}, {"station": "out", "carry": 0},
+            ]},
+            {"name": "a", "route": [{"station": "in"}, {"station": "out", "carry": 1}]},
+        ],
+    }));
+    // Two moves of 1, and one trip of 1 that no order avoids.
+    assert_eq!(optimum(&cell), Some(3.into()));
 }

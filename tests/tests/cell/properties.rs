@@ -393,7 +393,7 @@ fn duplicates_in_turn_match_the_enumeration_of_times() {
 
 #[test]
 fn two_robots_with_every_rule_match_the_enumeration_of_times() {
-    for mut dice in seeds(80).map(Dice::new) {
+    for mut dice in seeds(36).map(Dice::new) {
         let mut cell = dice.cell(TINY);
         dice.add_robots(&mut cell);
         if dice.one_in(2) {

@@ -150,31 +150,26 @@ impl Builder<'_> {
             let (start, end) = (self.starts[pick / 2], self.ends[pick / 2].event);
             self.require(end.into(), start.into(), -2, None);
         }
-        self.limit_load(&held, &[], 2, |_, _| false);
+        self.limit_load(&held, 2, |_| Vec::new());
     }
 
-    /// Lets at most `most` things be held at once, each from one operation until another, and for
-    /// the `skipped` periods more.
-    /// `lingers(i, j)` says that `i` still counts when `j` begins with the operation that ends `i`.
+    /// Lets at most `most` things be held at once, each from one operation until another.
+    /// `more(i)` gives further counts to add at the moment when `i` begins.
     pub(super) fn limit_load(
         &mut self,
         held: &[(usize, usize)],
-        skipped: &[Choice],
         most: i32,
-        lingers: impl Fn(usize, usize) -> bool,
+        more: impl Fn(usize) -> Vec<Choice>,
     ) {
         for (newest, &(now, _)) in held.iter().enumerate() {
             if self.stop.is_due() {
                 return;
             }
-            let terms = held.iter().flat_map(|&(begin, end)| {
-                [(1, self.between(begin, now)), (-1, self.between(end, now))]
-            });
-            let terms: Vec<_> = terms.chain(skipped.iter().map(|&laps| (1, laps))).collect();
-            let lingering = (0..held.len())
-                .filter(|&other| lingers(other, newest))
-                .count();
-            self.network.sum_at_most(terms, most - lingering as i32);
+            let mut terms: Vec<_> = more(newest).into_iter().map(|count| (1, count)).collect();
+            for &(begin, end) in held {
+                terms.extend([(1, self.between(begin, now)), (-1, self.between(end, now))]);
+            }
+            self.network.sum_at_most(terms, most);
         }
     }
 }

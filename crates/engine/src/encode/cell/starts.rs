@@ -39,7 +39,8 @@ impl Builder<'_> {
         Some(turns)
     }
 
-    /// The conditions that fix an order, given each operation's turn.
+    /// The conditions that fix an order, given each operation's turn. They fix every pair, so that
+    /// the oracle can time a long order without any propagation.
     pub(super) fn conditions_of(&self, turns: &[i64]) -> Vec<Condition> {
         let (cycle, count, mut turns) = (self.cycle, turns.len() as i64, turns.to_vec());
         let mut conditions = Vec::new();
@@ -53,11 +54,7 @@ impl Builder<'_> {
                 .for_each(|turn| *turn -= skipped * count);
             conditions.extend(cut.is(skipped as i32));
         }
-        let mut served: Vec<usize> = (0..turns.len()).collect();
-        served.sort_by_key(|&job| (turns[job] - turns[0]).rem_euclid(count));
-        let pairs = served
-            .windows(2)
-            .flat_map(|pair| [(0, pair[1]), (pair[0], pair[1])]);
+        let pairs = (0..turns.len()).flat_map(|other| (0..other).map(move |one| (one, other)));
         let fixed = |(one, other): (usize, usize)| {
             self.between(one, other)
                 .is((turns[other] - turns[one]).div_euclid(count) as i32)

@@ -6,7 +6,7 @@ use taktline_model::cell::{CleaningRule, Cycle, Stay};
 use super::Cause;
 use super::build::Builder;
 use super::turns::Turns;
-use crate::network::{Condition, MOST_CYCLES};
+use crate::network::{Choice, Condition, MOST_CYCLES};
 
 /// Whether a move of no time leads from one stay to another in the same station.
 /// With one arm both stays then count at that instant.
@@ -28,9 +28,12 @@ impl Builder<'_> {
             if stays.is_empty() || self.stop.is_due() {
                 continue;
             }
-            self.part_lifts_from_drops(&stays, station.places());
+            let lingering: Vec<_> = stays
+                .iter()
+                .map(|&stay| self.lingering(&stays, stay))
+                .collect();
             if station.places() > 1 {
-                self.several_places(index, &stays);
+                self.several_places(index, &stays, &lingering);
                 continue;
             }
             let mut turns = self.single_place(index, &stays);
@@ -77,7 +80,7 @@ impl Builder<'_> {
         self.turns_of_jobs(&jobs.iter().map(|jobs| jobs.0).collect::<Vec<_>>())
     }
 
-    fn several_places(&mut self, station: usize, stays: &[Stay]) {
+    fn several_places(&mut self, station: usize, stays: &[Stay], lingering: &[Vec<Choice>]) {
         let cycle = self.cycle;
         let places = bounded(cycle.cell.stations[station].places());
         if self.robot.is_none() {
@@ -100,36 +103,50 @@ impl Builder<'_> {
                     .sum_at_most([(1, laps), (1, skipped)], places - 1);
             }
         }
-        if stays.len() > 1 {
-            self.limit_load(&jobs, &skipped, places, |one, next| {
-                meets_itself(cycle, stays[one], stays[next])
+        if stays.len() > 1 || !lingering[0].is_empty() {
+            self.limit_load(&jobs, places, |newest| {
+                [&skipped[..], &lingering[newest]].concat()
             });
         }
     }
 
-    /// With one arm, a place is not free at the instant when its part is lifted.
-    fn part_lifts_from_drops(&mut self, stays: &[Stay], places: u32) {
+    /// With one arm, a place is not free at the instant when its part is lifted. This counts the
+    /// parts that leave at the instant when a stay begins; a single place allows none.
+    fn lingering(&mut self, stays: &[Stay], next: Stay) -> Vec<Choice> {
         let cycle = self.cycle;
         let instant = |index: usize| cycle.has_one_arm() && cycle.moves[index].carry == Time::ZERO;
-        for &one in stays.iter().filter(|stay| instant(stay.lift)) {
-            for &next in stays
-                .iter()
-                .filter(|&&next| instant(next.drop) && !meets_itself(cycle, one, next))
-            {
-                self.has_ties = true;
-                self.parts_too_much |= places > 1;
-                if let Some(apart) = self.options.apart {
-                    let lifted = self.freed(one.lift).later(self.ticks(apart));
-                    let cycles = self.between(one.lift, next.drop);
-                    self.require(
-                        lifted,
-                        self.ends[next.drop],
-                        cycles,
-                        Some(Cause::Capacity(one.station)),
-                    );
-                }
+        let mut counts = Vec::new();
+        for &one in stays
+            .iter()
+            .filter(|one| instant(next.drop) && instant(one.lift))
+        {
+            if meets_itself(cycle, one, next) {
+                counts.push(1.into());
+                continue;
             }
+            self.has_ties = true;
+            let Some(apart) = self.options.apart else {
+                continue;
+            };
+            let meets = match cycle.cell.stations[next.station].places() {
+                1 => 0.into(),
+                _ => self.network.choice(0..=1),
+            };
+            let lifted = self.freed(one.lift).later(self.ticks(apart));
+            let (cycles, cause) = (
+                self.between(one.lift, next.drop),
+                Cause::Capacity(next.station),
+            );
+            self.require_if(
+                meets.at_most(0),
+                lifted,
+                self.ends[next.drop],
+                cycles,
+                Some(cause),
+            );
+            counts.push(meets);
         }
+        counts
     }
 
     fn changeovers(&mut self, station: usize, stays: &[Stay], turns: &mut Turns) {
