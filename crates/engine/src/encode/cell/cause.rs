@@ -66,6 +66,15 @@ impl Cause {
                 amount(stays[stay].max),
                 place(cycle, stays[stay].drop)
             ),
+            Cause::Carry(index) if has_own_carry(cycle, index) => {
+                let planned = &moves[index];
+                let (from, to) = (name(planned.from), name(planned.to));
+                let product = &cell.products[planned.product].name;
+                format!(
+                    "the {} carry of {product} from {from} to {to}",
+                    amount(Some(planned.carry))
+                )
+            }
             Cause::Carry(index) => format!(
                 "the {} carry to {}",
                 amount(Some(moves[index].carry)),
@@ -106,6 +115,16 @@ impl Cause {
         match self {
             Cause::Min(stay) => format!("{}.min", cycle.field(cycle.stays[stay].drop)),
             Cause::Max(stay) => format!("{}.max", cycle.field(cycle.stays[stay].drop)),
+            // The trips to and from duplicate stations differ, and so do the times worked out from them.
+            Cause::Carry(index) if has_own_carry(cycle, index) => {
+                let planned = &cycle.moves[index];
+                format!(
+                    "{}.carry[{}][{}]",
+                    cycle.field(index),
+                    planned.from,
+                    planned.to
+                )
+            }
             Cause::Carry(index) => format!("{}.carry", cycle.field(index)),
             Cause::Wait(index) => format!("{}.wait", cycle.field(index)),
             Cause::Trip { from, to, .. } => format!("travel[{from}][{to}]"),
@@ -142,4 +161,11 @@ fn place(cycle: &Cycle, index: usize) -> String {
         String::new()
     };
     format!("{station}{product}{step}")
+}
+
+/// Whether a move's carry time is worked out, and other copies make that move between other stations.
+fn has_own_carry(cycle: &Cycle, index: usize) -> bool {
+    let planned = &cycle.moves[index];
+    let ends = &cycle.cell.products[planned.product].route[planned.step - 1..=planned.step];
+    ends[1].carry.is_none() && ends.iter().any(|step| !step.duplicates.is_empty())
 }
