@@ -15,6 +15,7 @@ use pumpkin_core::propagation::{
 use pumpkin_core::state::{PropagationStatusCP, propagator_conflict};
 use taktline_model::sequence::Rules;
 
+use super::posting::post_lazily;
 use super::{Grid, Poster, Runs, Shape, Variable, drop_needless};
 
 /// The slots times states that shortening one explanation may filter: some tens of milliseconds.
@@ -189,8 +190,13 @@ impl Propagator for Compound {
                 .filter(|&value| !supported.has(index, value));
             let (below, above): (Vec<usize>, Vec<usize>) = lost.partition(|&value| value < least);
             for value in below.into_iter().chain(above.into_iter().rev()) {
-                let code = index * supported.columns() + value;
-                context.post(predicate![slot != value as i32], code)?;
+                let cell = (index * supported.columns() + value) as u64;
+                post_lazily(
+                    &mut context,
+                    predicate![slot != value as i32],
+                    cell,
+                    &self.code,
+                )?;
             }
         }
         self.domains.copy_from(supported);

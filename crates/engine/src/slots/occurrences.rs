@@ -14,6 +14,7 @@ use pumpkin_core::propagation::{
 use pumpkin_core::state::PropagationStatusCP;
 
 use super::Variable;
+use super::posting::post_lazily;
 
 /// The codes of lazy explanations: which group is the reason, and whether the count is part of it.
 const HOLDERS: u64 = 0;
@@ -87,8 +88,10 @@ impl Propagator for Occurrences {
         if sure < possible && (full || context.lower_bound(&self.count) == possible) {
             for holds in self.holds() {
                 match context.evaluate_predicate(holds) {
-                    None if full => context.post(!holds, HOLDERS | WITH_COUNT)?,
-                    None => context.post(holds, OTHERS | WITH_COUNT)?,
+                    None if full => {
+                        post_lazily(&mut context, !holds, HOLDERS | WITH_COUNT, &self.code)?
+                    }
+                    None => post_lazily(&mut context, holds, OTHERS | WITH_COUNT, &self.code)?,
                     Some(_) => {}
                 }
             }

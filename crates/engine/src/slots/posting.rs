@@ -1,8 +1,10 @@
 //! Short ways to state constraints in Pumpkin, and to stop it.
 
 use pumpkin_constraints::{equals, less_than_or_equals};
-use pumpkin_core::predicates::Predicate;
+use pumpkin_core::predicates::{Predicate, PropositionalConjunction};
 use pumpkin_core::proof::{ConstraintTag, InferenceCode};
+use pumpkin_core::propagation::{PropagationContext, ReadDomains};
+use pumpkin_core::state::EmptyDomainConflict;
 use pumpkin_core::termination::TerminationCondition;
 use pumpkin_core::variables::{Literal, TransformableVariable};
 use pumpkin_core::{Solver, predicate};
@@ -137,6 +139,20 @@ impl<'a> Poster<'a> {
             );
         }
         member
+    }
+}
+
+/// Posts an inference whose explanation `lazy` stands for. At the root it needs none, and Pumpkin
+/// would ask for every one of them only to throw it away.
+pub(super) fn post_lazily(
+    context: &mut PropagationContext,
+    inference: Predicate,
+    lazy: u64,
+    code: &InferenceCode,
+) -> Result<(), EmptyDomainConflict> {
+    match context.domains().get_checkpoint() {
+        0 => context.post(inference, (PropositionalConjunction::default(), code)),
+        _ => context.post(inference, lazy),
     }
 }
 
