@@ -127,7 +127,7 @@ mod tests {
         let (mut random, mut checked) = (Xoshiro256PlusPlus::seed_from_u64(1), 0);
         // A count, a moment, and three starts that rise whatever their values.
         let ranges = [0..=3, 0..=6, 0..=2, 2..=4, 4..=6];
-        for _ in 0..30 {
+        for _ in 0..300 {
             let at_least =
                 |all: &[Variable], code| Reached::at_least(&all[2..], vec![(all[0], all[1])], code);
             let by = |all: &[i32], end: i32| {
@@ -148,6 +148,6 @@ mod tests {
                 &mut random,
             );
         }
-        assert!(checked > 200);
+        assert!(checked > 200, "only {checked} explanations were seen");
     }
 }
