@@ -1,16 +1,18 @@
 //! Corrupted schedules, and schedules replayed against a stricter cell, are rejected by the right rule.
 
+use taktline_engine::encode::cell::search;
 use taktline_model::cell::{Cell, Schedule};
-use taktline_model::{Exact, Settings, Time};
+use taktline_model::{Exact, Run, Settings, Time};
 
 use crate::orders::example;
-use crate::solve_with;
 
 type Corruption = (&'static str, fn(&mut Cell, &mut Schedule));
 
 fn rejects(name: &str, corruptions: &[Corruption]) {
     let cell = example(name);
-    let schedule = solve_with(&cell, Settings::default()).schedules.remove(0);
+    let (cycle, run) = (cell.cycle().unwrap(), Run::unwatched(Settings::default()));
+    let schedule = search(&cycle, &run).unwrap().schedules.remove(0);
+    assert_eq!(cell.verify(&schedule), []);
     for (case, (rule, corrupt)) in corruptions.iter().enumerate() {
         let (mut cell, mut schedule) = (cell.clone(), schedule.clone());
         corrupt(&mut cell, &mut schedule);
