@@ -29,13 +29,15 @@ pub(super) struct Entry<'a, 'walk> {
     pub start: usize,
     /// The value's first token.
     pub token: Token<'a>,
+    /// A value that follows another without a comma has that one's path, but not its key.
+    has_key: bool,
 }
 
 impl Entry<'_, '_> {
     /// The entry's own key.
     pub fn key(&self) -> Option<&str> {
         match self.path.last()? {
-            Step::Key(key) => Some(key),
+            Step::Key(key) if self.has_key => Some(key),
             _ => None,
         }
     }
@@ -76,12 +78,15 @@ pub(super) fn walk<'a>(text: &'a str, mut visit: impl FnMut(Entry<'a, '_>)) -> R
                     token.kind == Kind::Word && tokens.next_if(|next| next.text == "(").is_some();
                 if tagged && path.is_empty() {
                     path.push(Step::Key(token.text.into()));
+                    key_start = Some(token.start);
                 }
+                let has_key = key_start.is_some();
                 let start = key_start.take().unwrap_or(token.start);
                 visit(Entry {
                     path: &path,
                     start,
                     token,
+                    has_key,
                 });
                 if tagged {
                     path.push(Step::Inside);
