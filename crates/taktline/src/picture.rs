@@ -1,11 +1,19 @@
 //! Pictures of results, and the files that help to write a problem.
 
+use std::time::Duration;
+
 use taktline_formats::{Format, document, starter};
+use taktline_model::event_graph::Findings;
 use taktline_model::{self as model, Result, Status, any_kind};
 use taktline_report::picture::Report;
+use taktline_report::text::quantity;
 
+use crate::analysis::{Analysis, Analyzer};
 use crate::kinds::Kind;
 use crate::{Problem, Solution};
+
+/// How long a picture waits for the critical bounds of a result.
+const ANALYSIS_LIMIT: Duration = Duration::from_secs(2);
 
 impl Problem {
     /// A small problem of the named kind, such as `cell`, to start a file from.
@@ -57,23 +65,14 @@ impl Solution {
     fn report(&self) -> Report {
         let mut report = self.problem().report(self.status());
         let objective = self.objective().replace('_', " ");
-        let bound = self
-            .lower_bound()
-            .filter(|_| self.status() != Status::Optimal);
-        for (label, time) in [(&*objective, self.value()), ("lower bound", bound)] {
-            match time {
-                // A loss is not a time, and so has no unit.
-                Some(time) if objective == "loss" => report
-                    .facts
-                    .push((label.into(), taktline_report::text::quantity(time, None))),
-                Some(time) => report.time_fact(label, time),
-                None => {}
-            }
+        let bound = self.lower_bound().filter(|_| self.status() != Status::Optimal);
+        // A loss is not a time, and so has no unit.
+        let unit = report.unit.clone().filter(|_| objective != "loss");
+        for (label, value) in [(&*objective, self.value()), ("lower bound", bound)] {
+            report.facts.extend(value.map(|value| (label.into(), quantity(value, unit.as_deref()))));
         }
         if let Some(gap) = bound.and(self.gap()) {
-            report
-                .facts
-                .push(("gap".into(), format!("{:.1}%", 100.0 * gap)));
+            report.facts.push(("gap".into(), format!("{:.1}%", 100.0 * gap)));
         }
         self.draw(&mut report);
         report
@@ -81,13 +80,58 @@ impl Solution {
 
     /// Adds the best schedule, if there is one.
     fn draw(&self, report: &mut Report) -> Option<()> {
-        match &*self.problem().0 {
-            model::Problem::Cell(cell) => report.cell(cell, &self.schedule()?, None),
+        let problem = &*self.problem().0;
+        match problem {
+            model::Problem::Cell(cell) => report.cell(cell, &self.schedule()?, self.findings().as_ref()),
             model::Problem::HoistBenchmark(line) => report.hoist_benchmark(line, &self.schedule()?),
+            model::Problem::Plant(plant) => report.plant(plant, &self.schedule()?),
             model::Problem::Shop(shop) => report.shop(shop, &self.schedule()?),
             model::Problem::Project(project) => report.project(project, &self.schedule()?),
-            _ => {}
+            model::Problem::Switched(_) => {
+                report.order(&self.schedule()?);
+                report.graphs(problem, &self.findings()?);
+            }
+            model::Problem::EventGraph(_) | model::Problem::IntervalModel(_) => {
+                self.findings().iter().for_each(|findings| report.graphs(problem, findings));
+                report.firings(&self.schedule()?);
+            }
         }
         Some(())
+    }
+
+    /// The bounds that limit this result, if an analysis finds them soon and at the same cycle time.
+    fn findings(&self) -> Option<Findings> {
+        let mut analyzer = Analyzer::new().slack(false).trajectory(false).time_limit(ANALYSIS_LIMIT);
+        if matches!(*self.problem().0, model::Problem::Cell(_) | model::Problem::Switched(_)) {
+            analyzer = analyzer.order_of(self);
+        }
+        let analysis = analyzer.analyze(self.problem()).ok()?;
+        (analysis.cycle_time_min() == self.cycle_time()).then_some(analysis.findings)
+    }
+}
+
+impl Analysis {
+    /// The analysis as one HTML page that works offline.
+    pub fn to_html(&self) -> Result<String> {
+        let mut report = self.report();
+        report.explanation = self.explanation().into();
+        report.text = self.to_string();
+        Ok(report.html())
+    }
+
+    /// The main diagram as SVG: the graph with its critical places, or a cell's time-way diagram.
+    pub fn to_svg(&self) -> Result<String> {
+        self.report().svg()
+    }
+
+    /// The earliest times as CSV: a row per event, or a cell's programme.
+    pub fn to_csv(&self) -> Result<String> {
+        self.report().csv()
+    }
+
+    fn report(&self) -> Report {
+        let mut report = self.problem().report(self.status());
+        report.findings(&self.problem().0, &self.findings);
+        report
     }
 }

@@ -68,7 +68,7 @@ struct Place<'a> {
 
 impl Report {
     /// Adds a drawing of a graph.
-    pub fn graph(&mut self, title: &str, graph: &Graph) {
+    pub(super) fn graph(&mut self, title: &str, graph: &Graph) {
         let labels = Labels::new(graph.events, graph.windows);
         let whole = graph.windows.len() <= MOST_PLACES;
         let places = graph.windows.iter().enumerate().map(|(index, window)| {

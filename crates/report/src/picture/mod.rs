@@ -4,11 +4,13 @@
 //! that is written out is exact.
 
 mod axis;
+mod findings;
 mod firings;
 mod gantt;
 mod graph;
 mod line;
 mod page;
+mod plant;
 mod progress;
 mod project;
 mod records;
@@ -17,8 +19,6 @@ mod svg;
 
 use taktline_model::{Error, Result, Time};
 
-pub use self::firings::Step;
-pub use self::graph::{Graph, Mark};
 use self::records::Records;
 use self::svg::Drawing;
 

@@ -155,7 +155,7 @@ impl Drawing {
         self.rectangle(
             corner,
             size,
-            format_args!(r#"fill="none" stroke="{colour}" stroke-width="1.6""#),
+            format_args!(r#"fill="none" stroke="{colour}" stroke-width="1.3""#),
         );
     }
 

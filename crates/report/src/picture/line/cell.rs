@@ -1,9 +1,11 @@
 //! A cell's schedule as a line.
 
+use std::collections::HashSet;
+
 use taktline_model::cell::timeline::Timeline;
 use taktline_model::cell::track::Path;
 use taktline_model::cell::{Cell, Cycle, Schedule, Span};
-use taktline_model::event_graph::Side;
+use taktline_model::event_graph::{Findings, Side};
 use taktline_model::{Exact, Time};
 
 use super::way::{Visit, Way, interpolate};
@@ -16,18 +18,16 @@ use crate::picture::svg::Point;
 const MOST_STRETCH: f64 = 2.5;
 
 impl Report {
-    /// Adds a valid schedule of a cell. `critical` lists the bounds that limit it, by stay, if that is known.
-    pub fn cell(&mut self, cell: &Cell, schedule: &Schedule, critical: Option<&[(usize, Side)]>) {
+    /// Adds a valid schedule of a cell. `findings` is the analysis of its order, if that has the same cycle time.
+    pub fn cell(&mut self, cell: &Cell, schedule: &Schedule, findings: Option<&Findings>) {
         let period = schedule.cycle_time.0;
         let Ok(cycle) = cell.cycle() else { return };
         let Some(spans) = cycle.spans(schedule).ok().filter(|_| period > Time::ZERO) else {
             return;
         };
         let mut line = Line::of_cell(&cycle, schedule, &spans);
-        match critical {
-            Some(bounds) => bounds
-                .iter()
-                .for_each(|&(stay, side)| line.stays[stay].critical = Some(side)),
+        match findings {
+            Some(findings) => line.mark_critical_stays(&cycle, findings),
             None => line.mark_tight_stays(),
         }
         let parts = cycle.parts.len();
@@ -122,6 +122,19 @@ impl Line {
             });
         }
         line
+    }
+
+    /// The copies of a product share a bound, which limits the cycle only where it is reached.
+    fn mark_critical_stays(&mut self, cycle: &Cycle, findings: &Findings) {
+        let fields: HashSet<&str> = findings.critical_min.iter().filter_map(|critical| critical.bound.field.as_deref()).collect();
+        for index in 0..self.stays.len() {
+            let stay = &self.stays[index];
+            let limits = |&(side, bound): &(Side, Option<Time>)| {
+                bound == Some(self.length(stay)) && fields.contains(&*format!("{}.{side}", cycle.field(stay.drop)))
+            };
+            let side = [(Side::Max, stay.max), (Side::Min, Some(stay.min))].into_iter().find(limits);
+            self.stays[index].critical = side.map(|side| side.0);
+        }
     }
 
     /// Where and when a robot lifts and lowers, in order.

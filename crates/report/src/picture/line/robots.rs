@@ -48,7 +48,9 @@ pub(super) fn add(line: &Line, report: &mut Report) {
                 1.0,
             );
         }
-        let [loaded, empty, waiting] = shares;
+        // Rounded so that the three add up.
+        let (loaded, busy) = (shares[0].round(), (shares[0] + shares[1]).round());
+        let (empty, waiting) = (busy - loaded, 100.0 - busy);
         let summary =
             format!("{loaded:.0}% loaded, {empty:.0}% travelling empty, {waiting:.0}% waiting");
         drawing.text((axis.start, top - 11.0), Anchor::Start, MUTED, &summary);
@@ -58,7 +60,7 @@ pub(super) fn add(line: &Line, report: &mut Report) {
             INK,
             &svg::fit(&robot.name, labels),
         );
-        busiest = busiest.max(loaded + empty);
+        busiest = busiest.max(busy);
     }
     let keys = [
         (Key::Block(EMPTY), "travelling empty"),
