@@ -117,19 +117,17 @@ fn code_page(bytes: &[u8], valid: usize) -> Result<Cow<'_, str>> {
 fn reads_as_latin(text: &str) -> bool {
     let (mut previous, mut run) = (' ', 0);
     let following = text.chars().skip(1).chain([' ']);
+    let accented = |sign: char| !sign.is_ascii() && sign.is_alphabetic();
     text.chars().zip(following).all(|(this, next)| {
         let before = std::mem::replace(&mut previous, this);
-        run = if this.is_ascii() || !this.is_alphabetic() {
-            0
+        run = if this.is_ascii() || "\u{a0}‘’´„“”«»¿¡–—…·°×".contains(this) { 0 } else { run + 1 };
+        let stray = if this.is_alphabetic() {
+            this.is_uppercase() && before.is_lowercase()
         } else {
-            run + 1
+            let in_word = before.is_alphabetic() && next.is_alphabetic();
+            this.is_control() || in_word || accented(before) || accented(next) || run > 1
         };
-        let in_word = before.is_alphabetic() && next.is_alphabetic();
-        let joins = matches!(this, '\u{a0}' | '’' | '´' | '–' | '—' | '·' | '°' | '×');
-        let stray = this.is_control()
-            || (in_word && !this.is_alphabetic() && !joins)
-            || (this.is_uppercase() && before.is_lowercase());
-        this.is_ascii() || (run <= 3 && !stray)
+        run == 0 || (run <= 3 && !stray)
     })
 }
 

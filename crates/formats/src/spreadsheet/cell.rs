@@ -219,9 +219,10 @@ impl<'a> Reader<'a> {
         let mut routes: Vec<(&str, Vec<&Row>)> = Vec::new();
         let mut product = "part";
         for &row in &sections.steps {
-            product = sections
-                .value(row, "product")
-                .map_or(product, |(_, field)| field.name());
+            if let Some((_, field)) = sections.value(row, "product") {
+                check_distinct("product", field, routes.iter().map(|route| route.0))?;
+                product = field.name();
+            }
             match routes.iter_mut().find(|route| route.0 == product) {
                 Some(route) => route.1.push(row),
                 None => routes.push((product, vec![row])),
@@ -331,19 +332,9 @@ impl<'a> Reader<'a> {
         agree(&mut station.capacity, capacity, field.name(), entries[2])
     }
 
-    /// A sheet declares a station by using it, so a slip of the shift key would make two tanks of one.
     fn check_new_station(&self, field: &Field) -> Result<()> {
-        let mut names = self.cell.stations.iter().map(|station| &station.name);
-        let lower = field.name().to_lowercase();
-        if let Some(other) = names.find(|name| name.to_lowercase() == lower) {
-            let cause = format!(
-                "the stations {} and {other:?} differ only in case",
-                field.quoted()
-            );
-            return Err(field
-                .error(cause)
-                .with_help("spell one station one way, and two stations apart"));
-        } else if self.sections.travel.is_some() {
+        check_distinct("station", field, self.cell.stations.iter().map(|station| &*station.name))?;
+        if self.sections.travel.is_some() {
             return Err(field.error(format!(
                 "the travel matrix has no station {}",
                 field.quoted()
@@ -403,4 +394,27 @@ fn agree<T: PartialEq + Display>(
         }
         _ => Ok(()),
     }
+}
+
+/// A sheet declares a name by using it, so a slip of the shift key would make two tanks of one.
+fn check_distinct<'a>(sort: &str, field: &Field, mut known: impl Iterator<Item = &'a str>) -> Result<()> {
+    let name = field.name();
+    match known.find(|&other| other != name && look_alike(name, other)) {
+        Some(other) => Err(field
+            .error(format!("the {sort}s {} and {other:?} differ only in case, or in how an accent is stored", field.quoted()))
+            .with_help(format!("spell one {sort} one way, and two {sort}s apart"))),
+        None => Ok(()),
+    }
+}
+
+fn look_alike(a: &str, b: &str) -> bool {
+    // Unicode stores `ü` as one letter, or as `u` and a combining mark.
+    let is_mark = |sign: char| ('\u{300}'..='\u{36f}').contains(&sign);
+    let lower = |name| str::chars(name).flat_map(char::to_lowercase);
+    let skeleton = |name| {
+        let following = lower(name).skip(1).chain([' ']);
+        let letters = lower(name).zip(following).filter(|pair| !is_mark(pair.0));
+        letters.map(|(letter, next)| Some(letter).filter(|_| letter.is_ascii() && !is_mark(next)))
+    };
+    lower(a).eq(lower(b)) || (a.contains(is_mark) != b.contains(is_mark) && skeleton(a).eq(skeleton(b)))
 }
