@@ -308,7 +308,7 @@ fn whole_run(cycle: &Cycle, timeline: &Timeline) -> Gantt {
             continue;
         };
         let step = &cycle.moves[index];
-        let start = timed.start.0 + step.carry;
+        let start = timed.start.0 + step.carry + timed.wait.0;
         let lift = moves
             .get(position + 1)
             .filter(|next| next.step == timed.step + 1);
