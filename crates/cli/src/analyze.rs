@@ -9,6 +9,7 @@ use taktline::{Error, Format, Problem, Result, Solution, Time};
 
 use crate::input::{self, Input};
 use crate::output::{self, Exit};
+use crate::report::{Reports, View};
 use crate::signals::Signals;
 
 #[derive(clap::Args)]
@@ -28,6 +29,8 @@ pub struct Args {
     /// Print one JSON object in place of text
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reports: Reports,
     /// A switched system's modes with spaces between, or a cell's order of moves
     #[arg(long, value_name = "WORD")]
     schedule: Option<String>,
@@ -101,6 +104,7 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let signals = Signals::catch();
+    args.reports.spare(&args.input)?;
     let problem = args.input.load()?;
     let analyzer = args.analyzer(&problem)?.cancel_with(signals.begin_work());
     let blame = |error| args.input.blame(error);
@@ -116,6 +120,11 @@ pub fn run(args: &Args) -> Result<Exit> {
         analysis.to_json()
     } else {
         analysis.to_string()
+    })?;
+    args.reports.write(|view| match view {
+        View::Html => analysis.to_html(),
+        View::Svg => analysis.to_svg(),
+        View::Csv => analysis.to_csv(),
     })?;
     Ok(match analysis.status() {
         Consistency::Consistent => Exit::Yes,
