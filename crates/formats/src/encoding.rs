@@ -120,7 +120,12 @@ fn reads_as_latin(text: &str) -> bool {
     let accented = |sign: char| !sign.is_ascii() && sign.is_alphabetic();
     text.chars().zip(following).all(|(this, next)| {
         let before = std::mem::replace(&mut previous, this);
-        run = if this.is_ascii() || "\u{a0}‘’´„“”«»¿¡–—…·°×".contains(this) { 0 } else { run + 1 };
+        run = if this.is_ascii() || "\u{a0}‘’´„“”«»¿¡–—…·°×".contains(this)
+        {
+            0
+        } else {
+            run + 1
+        };
         let stray = if this.is_alphabetic() {
             this.is_uppercase() && before.is_lowercase()
         } else {

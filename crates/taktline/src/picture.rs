@@ -65,14 +65,20 @@ impl Solution {
     fn report(&self) -> Report {
         let mut report = self.problem().report(self.status());
         let objective = self.objective().replace('_', " ");
-        let bound = self.lower_bound().filter(|_| self.status() != Status::Optimal);
+        let bound = self
+            .lower_bound()
+            .filter(|_| self.status() != Status::Optimal);
         // A loss is not a time, and so has no unit.
         let unit = report.unit.clone().filter(|_| objective != "loss");
         for (label, value) in [(&*objective, self.value()), ("lower bound", bound)] {
-            report.facts.extend(value.map(|value| (label.into(), quantity(value, unit.as_deref()))));
+            report
+                .facts
+                .extend(value.map(|value| (label.into(), quantity(value, unit.as_deref()))));
         }
         if let Some(gap) = bound.and(self.gap()) {
-            report.facts.push(("gap".into(), format!("{:.1}%", 100.0 * gap)));
+            report
+                .facts
+                .push(("gap".into(), format!("{:.1}%", 100.0 * gap)));
         }
         self.draw(&mut report);
         report
@@ -82,7 +88,9 @@ impl Solution {
     fn draw(&self, report: &mut Report) -> Option<()> {
         let problem = &*self.problem().0;
         match problem {
-            model::Problem::Cell(cell) => report.cell(cell, &self.schedule()?, self.findings().as_ref()),
+            model::Problem::Cell(cell) => {
+                report.cell(cell, &self.schedule()?, self.findings().as_ref())
+            }
             model::Problem::HoistBenchmark(line) => report.hoist_benchmark(line, &self.schedule()?),
             model::Problem::Plant(plant) => report.plant(plant, &self.schedule()?),
             model::Problem::Shop(shop) => report.shop(shop, &self.schedule()?),
@@ -92,7 +100,9 @@ impl Solution {
                 report.graphs(problem, &self.findings()?);
             }
             model::Problem::EventGraph(_) | model::Problem::IntervalModel(_) => {
-                self.findings().iter().for_each(|findings| report.graphs(problem, findings));
+                self.findings()
+                    .iter()
+                    .for_each(|findings| report.graphs(problem, findings));
                 report.firings(&self.schedule()?);
             }
         }
@@ -101,8 +111,14 @@ impl Solution {
 
     /// The bounds that limit this result, if an analysis finds them soon and at the same cycle time.
     fn findings(&self) -> Option<Findings> {
-        let mut analyzer = Analyzer::new().slack(false).trajectory(false).time_limit(ANALYSIS_LIMIT);
-        if matches!(*self.problem().0, model::Problem::Cell(_) | model::Problem::Switched(_)) {
+        let mut analyzer = Analyzer::new()
+            .slack(false)
+            .trajectory(false)
+            .time_limit(ANALYSIS_LIMIT);
+        if matches!(
+            *self.problem().0,
+            model::Problem::Cell(_) | model::Problem::Switched(_)
+        ) {
             analyzer = analyzer.order_of(self);
         }
         let analysis = analyzer.analyze(self.problem()).ok()?;

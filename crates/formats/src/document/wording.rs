@@ -179,21 +179,20 @@ fn explain(document: &Prepared, offset: usize, fault: Fault) -> Error {
         value,
     } = culprit(text, offset);
     let innermost = || open_brackets(text, offset).pop().unwrap_or(offset);
+    let at_end = text[offset..].trim().is_empty();
     let (place, error) = match fault {
         Fault::Unknown { sort, found, known } => (start, unknown(sort, &found, &known)),
         Fault::Missing(field) => (
             innermost(),
             Error::new(format!("the field {field:?} is missing")),
         ),
-        Fault::Expected(what) => (
+        Fault::Expected(what) if !at_end => (
             start,
             wrong_type(&subject, &in_words(&what, syntax), &value),
         ),
         Fault::Refused(cause) => (start, with_value_help(Error::new(cause), &value)),
-        Fault::Malformed(cause) if !text[offset..].trim().is_empty() => {
-            malformed(text, offset, syntax, &cause)
-        }
-        Fault::Malformed(_) | Fault::CutShort => {
+        Fault::Malformed(cause) if !at_end => malformed(text, offset, syntax, &cause),
+        Fault::Expected(_) | Fault::Malformed(_) | Fault::CutShort => {
             let error = Error::new("the file ends before this bracket is closed");
             let open = open_brackets(text, text.len()).pop().unwrap_or(offset);
             (
@@ -273,8 +272,15 @@ fn malformed(text: &str, offset: usize, syntax: Syntax, cause: &str) -> (usize, 
     let word = text[before.trim_end_matches(char::is_alphabetic).len()..]
         .trim_start()
         .to_lowercase();
+    // One parser stops at the stroke of `1/3`, and the other after it.
+    let numerator = text[..offset]
+        .trim_end_matches(|last: char| last.is_ascii_digit())
+        .strip_suffix('/');
+    let in_fraction = numerator
+        .is_some_and(|head| head.ends_with(|last: char| last.is_ascii_digit()))
+        || (after_digit && rest.starts_with('/') && !rest.starts_with("//"));
     let help = match rest.chars().next() {
-        Some('/') if after_digit && !rest.starts_with("//") => "put a fraction in quotes: \"1/3\"",
+        _ if in_fraction => "put a fraction in quotes: \"1/3\"",
         Some('/' | '#') if syntax == Syntax::Json => "JSON has no comments; RON has",
         Some('#') => "a comment starts with //",
         Some('\'' | '“' | '”' | '„' | '‘' | '’') => "use plain double quotes: \"",

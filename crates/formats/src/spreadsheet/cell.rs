@@ -333,7 +333,11 @@ impl<'a> Reader<'a> {
     }
 
     fn check_new_station(&self, field: &Field) -> Result<()> {
-        check_distinct("station", field, self.cell.stations.iter().map(|station| &*station.name))?;
+        check_distinct(
+            "station",
+            field,
+            self.cell.stations.iter().map(|station| &*station.name),
+        )?;
         if self.sections.travel.is_some() {
             return Err(field.error(format!(
                 "the travel matrix has no station {}",
@@ -397,11 +401,18 @@ fn agree<T: PartialEq + Display>(
 }
 
 /// A sheet declares a name by using it, so a slip of the shift key would make two tanks of one.
-fn check_distinct<'a>(sort: &str, field: &Field, mut known: impl Iterator<Item = &'a str>) -> Result<()> {
+fn check_distinct<'a>(
+    sort: &str,
+    field: &Field,
+    mut known: impl Iterator<Item = &'a str>,
+) -> Result<()> {
     let name = field.name();
     match known.find(|&other| other != name && look_alike(name, other)) {
         Some(other) => Err(field
-            .error(format!("the {sort}s {} and {other:?} differ only in case, or in how an accent is stored", field.quoted()))
+            .error(format!(
+                "the {sort}s {} and {other:?} differ only in case, or in how an accent is stored",
+                field.quoted()
+            ))
             .with_help(format!("spell one {sort} one way, and two {sort}s apart"))),
         None => Ok(()),
     }
@@ -416,5 +427,6 @@ fn look_alike(a: &str, b: &str) -> bool {
         let letters = lower(name).zip(following).filter(|pair| !is_mark(pair.0));
         letters.map(|(letter, next)| Some(letter).filter(|_| letter.is_ascii() && !is_mark(next)))
     };
-    lower(a).eq(lower(b)) || (a.contains(is_mark) != b.contains(is_mark) && skeleton(a).eq(skeleton(b)))
+    lower(a).eq(lower(b))
+        || (a.contains(is_mark) != b.contains(is_mark) && skeleton(a).eq(skeleton(b)))
 }

@@ -20,7 +20,10 @@ impl Report {
             self.cell(cell, schedule, Some(findings));
         } else {
             self.graphs(problem, findings);
-            findings.trajectory.iter().for_each(|trajectory| self.trajectory(trajectory));
+            findings
+                .trajectory
+                .iter()
+                .for_each(|trajectory| self.trajectory(trajectory));
         }
     }
 
@@ -29,15 +32,24 @@ impl Report {
             self.time_fact("least cycle time", least.0);
             match findings.cycle_time_max {
                 Some(greatest) => self.time_fact("greatest cycle time", greatest.0),
-                None => self.facts.push(("greatest cycle time".into(), "no limit".into())),
+                None => self
+                    .facts
+                    .push(("greatest cycle time".into(), "no limit".into())),
             }
         } else {
             for (regime, time) in (1..=12).zip(&findings.cycle_times) {
                 self.time_fact(&format!("cycle time of regime {regime}"), time.0);
             }
         }
-        findings.makespan.into_iter().for_each(|makespan| self.time_fact("makespan", makespan.0));
-        self.facts.extend(findings.homogeneity.map(|homogeneity| ("homogeneity".into(), homogeneity.to_string())));
+        findings
+            .makespan
+            .into_iter()
+            .for_each(|makespan| self.time_fact("makespan", makespan.0));
+        self.facts.extend(
+            findings
+                .homogeneity
+                .map(|homogeneity| ("homogeneity".into(), homogeneity.to_string())),
+        );
     }
 
     /// Adds the graph of a problem that has places, or one for each mode that matters.
@@ -46,11 +58,23 @@ impl Report {
             Problem::EventGraph(graph) => self.places(&graph.places, findings),
             Problem::IntervalModel(model) => self.places(&model.places, findings),
             Problem::Switched(switched) => {
-                let Ok(system) = switched.system() else { return };
+                let Ok(system) = switched.system() else {
+                    return;
+                };
                 let modes = system.names.iter().zip(&system.modes);
-                let graphs = modes.map(|(name, windows)| (name, windows, marks(findings, Some(name))));
-                for (name, windows, marks) in graphs.filter(|graph| !graph.2.is_empty()).take(MOST_MODES) {
-                    self.graph(&format!("Mode {name}"), &Graph { events: &system.events, windows, marks });
+                let graphs =
+                    modes.map(|(name, windows)| (name, windows, marks(findings, Some(name))));
+                for (name, windows, marks) in
+                    graphs.filter(|graph| !graph.2.is_empty()).take(MOST_MODES)
+                {
+                    self.graph(
+                        &format!("Mode {name}"),
+                        &Graph {
+                            events: &system.events,
+                            windows,
+                            marks,
+                        },
+                    );
                 }
             }
             _ => {}
@@ -67,19 +91,46 @@ impl Report {
                     events.len() - 1
                 })
             });
-            windows.push(Window { name: place.name.as_deref(), from, to, tokens: place.tokens, min: Some(place.min), max: place.max });
+            windows.push(Window {
+                name: place.name.as_deref(),
+                from,
+                to,
+                tokens: place.tokens,
+                min: Some(place.min),
+                max: place.max,
+            });
         }
-        self.graph("Event graph", &Graph { events: &events, windows: &windows, marks: marks(findings, None) });
+        self.graph(
+            "Event graph",
+            &Graph {
+                events: &events,
+                windows: &windows,
+                marks: marks(findings, None),
+            },
+        );
     }
 }
 
 /// Why each place of a mode matters, by its name.
 fn marks(findings: &Findings, mode: Option<&str>) -> HashMap<String, Mark> {
-    let least = findings.critical_min.iter().map(|critical| (&critical.bound, Mark::Least));
-    let greatest = findings.critical_max.iter().map(|critical| (&critical.bound, Mark::Greatest));
-    let conflict = findings.conflict.iter().map(|bound| (bound, Mark::Conflict));
+    let least = findings
+        .critical_min
+        .iter()
+        .map(|critical| (&critical.bound, Mark::Least));
+    let greatest = findings
+        .critical_max
+        .iter()
+        .map(|critical| (&critical.bound, Mark::Greatest));
+    let conflict = findings
+        .conflict
+        .iter()
+        .map(|bound| (bound, Mark::Conflict));
     let mut marks = HashMap::new();
-    for (Bound { place, .. }, mark) in least.chain(greatest).chain(conflict).filter(|pair| pair.0.mode.as_deref() == mode) {
+    for (Bound { place, .. }, mark) in least
+        .chain(greatest)
+        .chain(conflict)
+        .filter(|pair| pair.0.mode.as_deref() == mode)
+    {
         let known = marks.entry(place.clone()).or_insert(mark);
         if *known != mark {
             *known = Mark::Both;

@@ -23,37 +23,70 @@ struct Step {
 
 impl Step {
     fn new(mode: Option<&String>, times: &[Exact]) -> Step {
-        Step { mode: mode.cloned(), times: times.iter().map(|time| time.0).collect() }
+        Step {
+            mode: mode.cloned(),
+            times: times.iter().map(|time| time.0).collect(),
+        }
     }
 
     fn later(&self, shift: Time) -> Option<Step> {
         let times = self.times.iter().map(|time| time.checked_add(shift));
-        Some(Step { mode: self.mode.clone(), times: times.collect::<Option<_>>()? })
+        Some(Step {
+            mode: self.mode.clone(),
+            times: times.collect::<Option<_>>()?,
+        })
     }
 }
 
 impl Report {
     /// Adds the periodic firings of an event graph or an interval model.
     pub fn firings(&mut self, firings: &Firings) {
-        let (events, times): (Vec<_>, Vec<_>) = firings.firings.iter().map(|firing| (&firing.transition, firing.start)).unzip();
-        self.steps(&events, vec![Step::new(None, &times)], Some((0, firings.cycle_time.0)));
+        let (events, times): (Vec<_>, Vec<_>) = firings
+            .firings
+            .iter()
+            .map(|firing| (&firing.transition, firing.start))
+            .unzip();
+        self.steps(
+            &events,
+            vec![Step::new(None, &times)],
+            Some((0, firings.cycle_time.0)),
+        );
     }
 
     /// Adds a periodic order of a switched system.
     pub fn order(&mut self, order: &Order) {
-        let steps = order.schedule.iter().zip(&order.times).map(|(mode, times)| Step::new(Some(mode), times));
-        self.facts.push(("steps per cycle".into(), order.schedule.len().to_string()));
-        self.steps(&order.events, steps.collect(), Some((0, order.cycle_time.0)));
+        let steps = order
+            .schedule
+            .iter()
+            .zip(&order.times)
+            .map(|(mode, times)| Step::new(Some(mode), times));
+        self.facts
+            .push(("steps per cycle".into(), order.schedule.len().to_string()));
+        self.steps(
+            &order.events,
+            steps.collect(),
+            Some((0, order.cycle_time.0)),
+        );
     }
 
     pub(super) fn trajectory(&mut self, trajectory: &Trajectory) {
-        let steps = trajectory.steps.iter().map(|step| Step::new(step.mode.as_ref(), &step.earliest));
-        let repeat = trajectory.repeats_from.zip(trajectory.cycle_times.last().map(|period| period.0));
+        let steps = trajectory
+            .steps
+            .iter()
+            .map(|step| Step::new(step.mode.as_ref(), &step.earliest));
+        let repeat = trajectory
+            .repeats_from
+            .zip(trajectory.cycle_times.last().map(|period| period.0));
         self.steps(&trajectory.events, steps.collect(), repeat);
     }
 
     /// With `repeat = (first, period)`, the steps from `first` on repeat for ever.
-    fn steps(&mut self, events: &[impl AsRef<str>], mut steps: Vec<Step>, repeat: Option<(usize, Time)>) {
+    fn steps(
+        &mut self,
+        events: &[impl AsRef<str>],
+        mut steps: Vec<Step>,
+        repeat: Option<(usize, Time)>,
+    ) {
         let mut caption = String::from("A diamond marks each event of each step.");
         if let Some((first, period)) = repeat.filter(|repeat| repeat.0 < steps.len()) {
             let length = steps.len() - first;
@@ -61,7 +94,11 @@ impl Report {
                 let again = steps.get(earlier).and_then(|step| step.later(period));
                 steps.extend(again);
             }
-            caption += &format!(" From step {} on, the pattern repeats every {}.", first + 1, quantity(period, self.unit.as_deref()));
+            caption += &format!(
+                " From step {} on, the pattern repeats every {}.",
+                first + 1,
+                quantity(period, self.unit.as_deref())
+            );
         }
         let has_modes = steps.iter().any(|step| step.mode.is_some());
         let mut gantt = Gantt::default();
@@ -72,8 +109,7 @@ impl Report {
             .extend(events.iter().map(|event| event.as_ref().into()));
         let mut rows = Vec::new();
         for (number, Step { mode, times }) in (1_usize..).zip(&steps) {
-            let colour =
-                gantt.colour_of(&mode.clone().unwrap_or_else(|| format!("step {number}")));
+            let colour = gantt.colour_of(&mode.clone().unwrap_or_else(|| format!("step {number}")));
             if let (Some(mode), Some(first), Some(last)) =
                 (mode, times.iter().min(), times.iter().max())
             {

@@ -126,13 +126,20 @@ impl Line {
 
     /// The copies of a product share a bound, which limits the cycle only where it is reached.
     fn mark_critical_stays(&mut self, cycle: &Cycle, findings: &Findings) {
-        let fields: HashSet<&str> = findings.critical_min.iter().filter_map(|critical| critical.bound.field.as_deref()).collect();
+        let fields: HashSet<&str> = findings
+            .critical_min
+            .iter()
+            .filter_map(|critical| critical.bound.field.as_deref())
+            .collect();
         for index in 0..self.stays.len() {
             let stay = &self.stays[index];
             let limits = |&(side, bound): &(Side, Option<Time>)| {
-                bound == Some(self.length(stay)) && fields.contains(&*format!("{}.{side}", cycle.field(stay.drop)))
+                bound == Some(self.length(stay))
+                    && fields.contains(&*format!("{}.{side}", cycle.field(stay.drop)))
             };
-            let side = [(Side::Max, stay.max), (Side::Min, Some(stay.min))].into_iter().find(limits);
+            let side = [(Side::Max, stay.max), (Side::Min, Some(stay.min))]
+                .into_iter()
+                .find(limits);
             self.stays[index].critical = side.map(|side| side.0);
         }
     }
