@@ -1,0 +1,47 @@
+//! Reading files as people save them, and drawing results.
+
+mod browser;
+mod documents;
+mod encodings;
+mod fuzz;
+mod pictures;
+mod sheets;
+mod workbooks;
+
+use taktline::{Error, Format};
+use taktline_formats::Source;
+use taktline_model::Problem;
+use taktline_model::cell::Cell;
+
+fn read(contents: impl AsRef<[u8]>, format: Format) -> Result<Problem, Error> {
+    taktline_formats::read(&Source::from_bytes(contents.as_ref()), Some(format))
+}
+
+#[track_caller]
+fn cell(contents: impl AsRef<[u8]>, format: Format) -> Cell {
+    match read(contents, format) {
+        Ok(Problem::Cell(cell)) => cell,
+        Ok(other) => panic!("read a {}", other.kind()),
+        Err(error) => panic!("{error}"),
+    }
+}
+
+/// Asserts that the contents are refused, and that the error as printed has each of the `words`.
+#[track_caller]
+fn refuses(contents: impl AsRef<[u8]>, format: Format, words: &[&str]) {
+    let error = read(contents, format).expect_err(words[0]).to_string();
+    for word in words {
+        assert!(error.contains(word), "{word:?} is not in:\n{error}");
+    }
+}
+
+/// `text` with the first `old` replaced. It must be there, or a test would pass for nothing.
+#[track_caller]
+fn edit(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "{old:?} is not in the text");
+    text.replacen(old, new, 1)
+}
+
+fn starter(kind: &str, format: Format) -> String {
+    taktline::Problem::starter(kind, format).unwrap()
+}
