@@ -55,6 +55,7 @@ pub struct Network {
     pub(crate) extensions: Vec<Extension>,
     pub(crate) suggestions: Vec<Vec<Condition>>,
     pub(crate) order: Vec<Choice>,
+    pub(crate) rotations: Vec<Event>,
     pub(crate) periods: RangeInclusive<i64>,
     pub(crate) grid: Option<i64>,
 }
@@ -74,6 +75,7 @@ impl Network {
             extensions: Vec::new(),
             suggestions: Vec::new(),
             order: Vec::new(),
+            rotations: Vec::new(),
             periods,
             grid: None,
         }
@@ -168,6 +170,12 @@ impl Network {
     /// Has the search begin with these conditions, and complete them if it can.
     pub fn suggest(&mut self, conditions: impl IntoIterator<Item = Condition>) {
         self.suggestions.push(conditions.into_iter().collect());
+    }
+
+    /// Declares that these events come in this order within one period, and that numbering them
+    /// from any other of them gives a schedule that is just as good. The search then tries only one.
+    pub fn rotations(&mut self, events: Vec<Event>) {
+        self.rotations = events;
     }
 
     /// Schedules count as distinct orders when they differ in one of these choices.

@@ -26,7 +26,7 @@ pub(crate) enum Unprepared {
 }
 
 /// The rules of a network, on merged variables. On a grid, the unit of time is the grid's step.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rules {
     pub(crate) events: usize,
     /// The lower bound of each side of each variable.
@@ -37,6 +37,8 @@ pub(crate) struct Rules {
     pub(crate) arcs: Vec<Arc>,
     /// How many arcs are the network's own.
     pub(crate) own_arcs: usize,
+    /// How many arcs at the end are there to pick one rotation of each schedule.
+    pub(crate) rotation_arcs: usize,
     pub(crate) clauses: Vec<Vec<Condition>>,
     pub(crate) sums: Vec<Sum>,
     pub(crate) rounds: Vec<Turns>,
@@ -68,6 +70,7 @@ impl Rules {
             lows,
             arcs: Vec::new(),
             own_arcs: network.arcs.len(),
+            rotation_arcs: network.rotations.len().saturating_sub(1),
             clauses: Vec::new(),
             sums: Vec::new(),
             rounds: Vec::new(),
@@ -122,6 +125,16 @@ impl Rules {
             };
             rules.add_round(turns, stop)?;
         }
+        for &event in network.rotations.iter().skip(1) {
+            let (to, cycles) = (network.rotations[0], (-1).into());
+            rules.arcs.push(Arc {
+                from: event,
+                to,
+                weight: 0,
+                cycles,
+                when: Condition::ALWAYS,
+            });
+        }
         if stop.is_due() {
             return Err(Unprepared::Stopped);
         }
@@ -158,6 +171,21 @@ impl Rules {
                 .map(move |side| (side as usize, id))
         });
         self.sums_of_side = Index::new(sides, sum_sides);
+    }
+
+    /// These rules with most rotations ruled out, for periods up to `greatest`.
+    ///
+    /// Of `p` events around a cycle, one can be counted first so that the `k`-th after it is at most
+    /// `k / p` of a period later, for every `k`: the one that lags most behind an even spacing.
+    pub(crate) fn with_one_rotation(&self, greatest: Time) -> Rules {
+        let (mut rules, count) = (self.clone(), self.rotation_arcs as i128 + 1);
+        for (place, arc) in (1..).zip(&mut rules.arcs[self.arcs.len() - self.rotation_arcs..]) {
+            (arc.weight, arc.cycles) = (
+                -(greatest * Time::new(place, count)).ceil() as i64,
+                0.into(),
+            );
+        }
+        rules
     }
 
     /// An arc under the same condition whose cycles fall as this one's rise.

@@ -72,28 +72,28 @@ impl<'a> Board<'a> {
             .iter()
             .filter(|arc| arc.when.side > 1)
             .count();
-        let learns = has_extensions || 8 * conditional > rules.arcs.len();
-        let learns = match super::knob::knob!(LEARN, -1) {
-            0.0 => false,
-            1.0 => true,
-            _ => learns,
-        };
-        let method = if learns || settings.top > 1 {
+        let shape = if has_extensions || 8 * conditional > rules.arcs.len() {
             Method::Learn
         } else {
             Method::Dive
         };
-        let local_method = if has_extensions || learns && super::knob::knob!(LLEARN, 0) > 0.0 {
+        // Only Pumpkin runs extensions, and only its clauses can rule out the orders already listed.
+        let method = if settings.top > 1 {
+            Method::Learn
+        } else {
+            shape
+        };
+        let local_method = if has_extensions {
             Method::Learn
         } else {
             Method::Dive
         };
-        let mut always_matter = vec![has_extensions; rules.decided];
+        let mut always_matters = vec![has_extensions; rules.decided];
         order
             .iter()
             .filter(|_| settings.top > 1)
-            .for_each(|choice| always_matter[choice.variable()] = true);
-        let branching = Branching::new(&rules, learns, |variable| always_matter[variable]);
+            .for_each(|choice| always_matters[choice.variable()] = true);
+        let branching = Branching::new(&rules, shape, &always_matters);
         let (best, news, finished) = Default::default();
         Board {
             network,
@@ -127,9 +127,7 @@ impl<'a> Board<'a> {
             }
             best.remove(rival);
         }
-        let times = oracle
-            .times(period)
-            .expect("the oracle allows its own period");
+        let times = oracle.times(period);
         let rank = best.partition_point(|found| found.period <= period);
         best.insert(
             rank,

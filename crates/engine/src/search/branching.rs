@@ -1,32 +1,36 @@
 //! Which choice to make next.
 //!
-//! A count of cycles between two events cuts their possible distances in two, with a forbidden
+//! A count of cycles between two events cuts their possible distances apart, with a forbidden
 //! stretch in between. The best choice to make is one where that stretch takes a large share, between
 //! events that are tightly tied to many others and have often been in conflicts.
+//!
+//! The constants were chosen by the work to prove cells of 20 to 60 moves. Weighing the share,
+//! rather than the room that is left, halved it; events' ties and conflicts each saved a third.
 
 use rand::RngExt;
 use rand::rngs::SmallRng;
 
-use super::explorer::Kit;
-use super::knob::knob;
-use crate::network::{Arc, Choice, Condition};
+use super::explorer::Method;
+use crate::network::{Choice, Condition};
 use crate::rules::Rules;
-use crate::windows::{Lane, Windows};
+use crate::windows::{Gauge, Lane, Windows};
 
-/// What branching knows of each variable that the search decides.
+/// Added to each room and width, in periods, so that a tiny one does not count for everything.
+const ROOM_MARGIN: f32 = 0.02;
+const TIE_MARGIN: f32 = 0.1;
+/// The size of a choice that counts no cycles. A count with two values has a size of at most 1.
+const FLAG_SIZE: f32 = 2.0;
+
+/// What branching knows of the variables that the search decides.
 #[derive(Debug)]
 pub(super) struct Branching {
-    variables: Vec<Variable>,
-    events: usize,
-    learning: bool,
-}
-
-#[derive(Debug)]
-struct Variable {
     /// For a count of cycles, the strongest arc on each side.
-    arcs: Option<[Arc; 2]>,
+    counts: Vec<Option<[Gauge; 2]>>,
     /// For a count that only conditional arcs use, their conditions.
-    matters_if: Option<Box<[Condition]>>,
+    matters_if: Vec<Option<Box<[Condition]>>>,
+    events: usize,
+    /// The method that suits the network's shape.
+    method: Method,
 }
 
 /// How often variables and events have been in recent conflicts.
@@ -35,13 +39,13 @@ pub(super) struct Activity {
     variables: Vec<f32>,
     events: Vec<f32>,
     increment: f32,
-    /// Scratch space for each event's weight at a node.
-    weights: std::cell::RefCell<Vec<f32>>,
+    /// Scratch space for how tightly each event is tied to the others.
+    ties: Vec<f32>,
 }
 
 impl Activity {
-    pub(super) fn blame(&mut self, condition: Condition) {
-        if let Some(activity) = self.variables.get_mut(condition.subject().variable()) {
+    pub(super) fn blame(&mut self, variable: usize) {
+        if let Some(activity) = self.variables.get_mut(variable) {
             *activity += self.increment;
         }
     }
@@ -56,176 +60,148 @@ impl Activity {
     /// Makes the conflicts so far count less than those to come.
     pub(super) fn age(&mut self, decay: f32) {
         self.increment /= decay;
-        if self.increment > 1e10 {
-            self.variables
-                .iter_mut()
-                .chain(&mut self.events)
-                .for_each(|activity| *activity = *activity * 1e-10 + 1e-10);
-            self.increment *= 1e-10;
+        if self.increment > 1e8 {
+            let all = self.variables.iter_mut().chain(&mut self.events);
+            all.for_each(|activity| *activity = (*activity + 1.0) * 1e-8);
+            self.increment *= 1e-8;
         }
     }
 
     /// Forgets all conflicts, and favours random events instead.
     pub(super) fn shuffle(&mut self, random: &mut SmallRng) {
         self.increment = 1.0;
-        self.variables
-            .iter_mut()
-            .for_each(|activity| *activity = 1.0);
-        self.events
-            .iter_mut()
-            .for_each(|activity| *activity = 1.0 + knob!(NOISE, 2) * random.random::<f32>());
+        self.variables.fill(1.0);
+        self.events.fill_with(|| random.random_range(1.0..3.0));
     }
 }
 
 impl Branching {
-    /// `always_matter` says which variables must be fixed even where no arc uses them.
-    pub(super) fn new(
-        rules: &Rules,
-        learning: bool,
-        always_matter: impl Fn(usize) -> bool,
-    ) -> Branching {
+    /// `always_matters` says which variables must be fixed even where no arc uses them.
+    pub(super) fn new(rules: &Rules, method: Method, always_matters: &[bool]) -> Branching {
         let strongest = |side: usize| {
             let arcs = rules
                 .arcs_of_side
                 .get(side)
                 .iter()
-                .map(|&arc| rules.arcs[arc as usize]);
+                .map(|&arc| &rules.arcs[arc as usize]);
+            let counting = arcs.filter(|arc| arc.cycles.side as usize == side);
             // Events are numbered along routes, so this arc leaves the latest and enters the earliest.
-            arcs.filter(|arc| arc.cycles.side as usize == side)
+            counting
                 .min_by_key(|arc| arc.to as i64 - arc.from as i64)
+                .map(Gauge::of)
         };
-        let variable = |variable: usize| Variable {
-            arcs: strongest(2 * variable)
-                .zip(strongest(2 * variable + 1))
-                .map(Into::into),
-            matters_if: rules
+        let count =
+            |variable: usize| Some([strongest(2 * variable)?, strongest(2 * variable + 1)?]);
+        let matters_if = |variable: usize| {
+            rules
                 .conditions_of(variable)
-                .filter(|_| !always_matter(variable))
-                .map(Into::into),
+                .filter(|_| !always_matters[variable])
+                .map(Into::into)
         };
         Branching {
-            variables: (0..rules.decided).map(variable).collect(),
+            counts: (0..rules.decided).map(count).collect(),
+            matters_if: (0..rules.decided).map(matters_if).collect(),
             events: rules.events,
-            learning,
+            method,
         }
     }
 
     pub(super) fn fresh_activity(&self) -> Activity {
+        let events = vec![1.0; self.events];
         Activity {
-            variables: vec![1.0; self.variables.len()],
-            events: vec![1.0; self.events],
+            variables: vec![1.0; self.counts.len()],
+            ties: events.clone(),
+            events,
             increment: 1.0,
-            weights: Default::default(),
         }
     }
 
-    /// The next decision, unless every choice is made.
-    pub(super) fn decide<L: Lane>(&self, windows: &Windows<L>, kit: &Kit) -> Option<Condition> {
-        let (lows, activity) = (windows.lows(), &kit.activity);
-        let period = windows.rough_period().max(1.0);
-        let margin = knob!(OFF, 0.02) * period;
-        let room = |arc: &Arc| windows.room(arc).clamp(0.0, period) + margin;
-        let (ev, va) = if self.learning {
-            (knob!(LEV, 0), knob!(LVA, 1))
-        } else {
-            (knob!(EV, 1), knob!(VA, 0))
-        };
-        let (pw, pd, tm) = (
-            if self.learning {
-                knob!(LPW, 2)
-            } else {
-                knob!(PW, 2)
-            } as i32,
-            if self.learning {
-                knob!(LPD, 0)
-            } else {
-                knob!(PD, 4)
-            } as i32,
-            knob!(TM, 1),
-        );
-        let weights = &mut *activity.weights.borrow_mut();
-        weights.clear();
-        weights.resize(self.events, 1.0);
-        if pd != 0 {
-            windows.tightness(knob!(TO, 0.1) * period, weights);
-            weights
+    /// The next variable to decide, unless every choice that matters is made.
+    pub(super) fn pick<L: Lane>(
+        &self,
+        windows: &Windows<L>,
+        activity: &mut Activity,
+    ) -> Option<usize> {
+        let (lows, ruler) = (windows.lows(), windows.ruler());
+        if self.method == Method::Dive {
+            ruler.ties(TIE_MARGIN, &mut activity.ties);
+            activity
+                .ties
                 .iter_mut()
-                .for_each(|weight| *weight = (*weight * period).powi(pd));
+                .for_each(|tie| *tie = square(square(*tie)));
         }
-        let (flag, mode) = (knob!(FLAG, 1), knob!(MODE, 0));
-        let mut best = (0.0, 0);
-        for (index, (sides, variable)) in lows
-            .as_chunks::<2>()
-            .0
-            .iter()
-            .zip(&self.variables)
-            .enumerate()
+        let holds = |when: &Condition| lows[when.side as usize] >= when.least;
+        let mut best = (-1.0, None);
+        for (variable, (sides, count)) in
+            lows.as_chunks::<2>().0.iter().zip(&self.counts).enumerate()
         {
-            let spare = -sides[1] - sides[0];
-            let holds = |when: &Condition| lows[when.side as usize] >= when.least;
-            if spare == 0
-                || variable
-                    .matters_if
+            let middles = -sides[1] - sides[0] - 1;
+            if middles < 0
+                || self.matters_if[variable]
                     .as_ref()
                     .is_some_and(|conditions| !conditions.iter().any(holds))
             {
                 continue;
             }
-            let (size, weight, events) = match &variable.arcs {
+            let (size, weight) = match count {
                 Some([up, down]) => {
-                    let (high, low, width) = (room(up), room(down), windows.width(up.from, up.to));
-                    let share = if mode == 0.0 {
-                        (high + low + (spare - 1) as f32 * period) / (width + margin)
-                    } else if mode == 1.0 {
-                        (high.max(low) + (spare - 1) as f32 * period) / (width + margin)
-                    } else {
-                        (high + low + (spare - 1) as f32 * period) / (width + margin)
-                            * ((high * high + low * low).sqrt() / (high + low))
-                    };
+                    let room = ruler.room(up, -sides[1])
+                        + ruler.room(down, -sides[0])
+                        + 2.0 * ROOM_MARGIN
+                        + middles as f32;
+                    let share = room / (ruler.width(up.from(), up.to()) + ROOM_MARGIN);
+                    let both = |values: &[f32]| values[up.from()] + values[up.to()];
                     (
-                        share + (spare - 1) as f32,
-                        if tm == 1.0 {
-                            weights[up.from] + weights[up.to]
-                        } else if tm == 2.0 {
-                            weights[up.from].min(weights[up.to])
-                        } else {
-                            weights[up.from] * weights[up.to]
-                        },
-                        activity.events[up.from] + activity.events[up.to],
+                        share + middles as f32,
+                        both(&activity.events) * both(&activity.ties),
                     )
                 }
-                None => (flag, 2.0, 0.0),
+                None => (FLAG_SIZE, 0.0),
             };
-            let power = match pw {
-                0 => 1.0,
-                1 => size,
-                2 => size * size,
-                4 => (size * size) * (size * size),
-                _ => size.powi(pw),
+            let score = match self.method {
+                Method::Dive => {
+                    (weight + 1e-9 * activity.variables[variable]) / square(square(size))
+                }
+                Method::Learn => activity.variables[variable] / square(size),
             };
-            let score = (1e-9 + va * activity.variables[index] + ev * events) * weight / power;
-            if score > best.0 || best.1 == 0 {
-                best = (score, index);
+            if score > best.0 || best.1.is_none() {
+                best = (score, Some(variable));
             }
         }
-        let index = Some(best.1).filter(|&index| index != 0)?;
-        let (least, most) = (lows[2 * index], -lows[2 * index + 1]);
-        let wanted = match (&kit.guide, &self.variables[index].arcs) {
-            (Some(guide), _) => guide[index],
+        best.1
+    }
+
+    /// A decision on an open variable that keeps the value nearest to `wanted`, or else the one
+    /// with the most room.
+    pub(super) fn split<L: Lane>(
+        &self,
+        windows: &Windows<L>,
+        variable: usize,
+        wanted: Option<i32>,
+    ) -> Condition {
+        let (least, most) = (
+            windows.lows()[2 * variable],
+            -windows.lows()[2 * variable + 1],
+        );
+        let wanted = wanted.unwrap_or_else(|| match &self.counts[variable] {
             _ if most - least > 1 => least + (most - least) / 2,
-            (_, Some([up, down])) if room(up) > room(down) => most,
+            Some([up, down])
+                if windows.ruler().room(up, most) > windows.ruler().room(down, -least) =>
+            {
+                most
+            }
             _ => least,
-        };
-        Some(towards(lows, index, wanted))
+        });
+        let choice = Choice::of_variable(variable);
+        if wanted > least {
+            choice.at_least(wanted.min(most))
+        } else {
+            choice.at_most(least)
+        }
     }
 }
 
-/// A decision on an open variable that keeps the value nearest to `wanted`.
-pub(super) fn towards(lows: &[i32], variable: usize, wanted: i32) -> Condition {
-    let (choice, least) = (Choice::of_variable(variable), lows[2 * variable]);
-    if wanted > least {
-        choice.at_least(wanted.min(-lows[2 * variable + 1]))
-    } else {
-        choice.at_most(least)
-    }
+#[inline(always)]
+fn square(value: f32) -> f32 {
+    value * value
 }

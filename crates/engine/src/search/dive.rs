@@ -2,9 +2,12 @@
 
 use super::board::Board;
 use super::explorer::{Kit, Progress, Search};
-use super::knob::knob;
 use crate::network::Condition;
 use crate::windows::{Halt, Lane, Windows};
+
+/// What a conflict counts for, beside the next one. A dive cannot undo its first decisions, so it
+/// does best with a long memory.
+const DECAY: f32 = 0.9995;
 
 /// A search that can pause, and hand over part of its tree.
 pub(super) struct Dive<L: Lane> {
@@ -33,10 +36,15 @@ impl<L: Lane> Dive<L> {
     }
 
     fn descend(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
-        let Some(condition) = board.branching.decide(&self.windows, kit) else {
+        let Some(variable) = board.branching.pick(&self.windows, &mut kit.activity) else {
             kit.submit(board, self.windows.lows());
             return Err(Halt::Conflict);
         };
+        let condition = board.branching.split(
+            &self.windows,
+            variable,
+            kit.guide.as_ref().map(|guide| guide[variable]),
+        );
         self.path.push(Step {
             condition,
             fork: Some(self.windows.level()),
@@ -49,14 +57,14 @@ impl<L: Lane> Dive<L> {
     /// Takes the other branch of the last fork, if there is one.
     fn backtrack(&mut self, board: &Board, kit: &mut Kit) -> Option<Result<(), Halt>> {
         kit.activity.blame_events(self.windows.culprits());
-        kit.activity.age(knob!(DECAY, 0.999));
+        kit.activity.age(DECAY);
         let (condition, level) = loop {
             let step = self.path.pop()?;
             if let Some(level) = step.fork {
                 break (!step.condition, level);
             }
         };
-        kit.activity.blame(condition);
+        kit.activity.blame(condition.subject().variable());
         self.path.push(Step {
             condition,
             fork: None,
@@ -76,7 +84,6 @@ impl<L: Lane> Dive<L> {
 impl<L: Lane> Search for Dive<L> {
     fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress {
         while kit.work < end {
-            super::knob::count(1);
             self.flow = match self.flow {
                 Ok(()) => self.descend(board, kit),
                 Err(Halt::Conflict) => match self.backtrack(board, kit) {
@@ -92,7 +99,7 @@ impl<L: Lane> Search for Dive<L> {
     }
 
     /// Gives up the fork nearest the root, which tends to hold the most.
-    fn split(&mut self, _: &Board, _: &Kit) -> Option<Vec<Condition>> {
+    fn split(&mut self, _: &Board, _: &mut Kit) -> Option<Vec<Condition>> {
         let depth = self.path.iter().position(|step| step.fork.is_some())?;
         self.path[depth].fork = None;
         let way_there = self.path[..depth].iter().map(|step| step.condition);

@@ -1,5 +1,7 @@
 //! A complete search of one part of the problem, by either method and in the narrowest lanes that fit.
 
+use std::sync::Arc;
+
 use taktline_model::{Error, Result, Time};
 
 use super::board::Board;
@@ -8,19 +10,31 @@ use super::dive::Dive;
 use super::learn::Learner;
 use super::oracle::Oracle;
 use crate::network::Condition;
+use crate::rules::Rules;
 use crate::windows::{Halt, Lane, Periods, Windows};
 
 /// The schedules in an interval of periods that meet some conditions.
 #[derive(Clone, Debug)]
 pub(super) struct Part {
+    pub(super) rules: Arc<Rules>,
     pub(super) periods: Periods,
     pub(super) given: Vec<Condition>,
+}
+
+impl Part {
+    pub(super) fn new(board: &Board, periods: Periods, given: Vec<Condition>) -> Part {
+        Part {
+            rules: Arc::clone(&board.rules),
+            periods,
+            given,
+        }
+    }
 }
 
 /// How a part is searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
-    /// Depth first, with the workload bound at every node.
+    /// Depth first, with no learning.
     Dive,
     /// With clause learning, on Pumpkin.
     Learn,
@@ -47,7 +61,7 @@ pub(super) struct Kit {
     /// A cutoff of the search's own, in place of the board's.
     pub(super) cutoff: Option<Time>,
     /// The last schedule that was below that cutoff.
-    pub(super) found: Option<Vec<i32>>,
+    pub(super) found: Option<(Time, Vec<i32>)>,
     /// All the work done with this kit.
     pub(super) work: u64,
 }
@@ -73,8 +87,10 @@ impl Kit {
         let values: Vec<i32> = lows.iter().step_by(2).copied().collect();
         let period = board.submit(&mut self.oracle, &values);
         self.work += 4 * board.rules.arcs.len() as u64;
-        if period.is_some() && period < self.cutoff {
-            (self.cutoff, self.found) = (period, Some(values.clone()));
+        if let Some(period) =
+            period.filter(|&period| self.cutoff.is_some_and(|cutoff| period < cutoff))
+        {
+            (self.cutoff, self.found) = (Some(period), Some((period, values.clone())));
         }
         values
     }
@@ -86,7 +102,7 @@ pub(super) trait Search {
     fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress;
 
     /// Gives up some of what is left to search, and returns the conditions that describe it.
-    fn split(&mut self, board: &Board, kit: &Kit) -> Option<Vec<Condition>>;
+    fn split(&mut self, board: &Board, kit: &mut Kit) -> Option<Vec<Condition>>;
 
     /// Whether the search holds so much memory that it should be split and dropped.
     fn is_bloated(&self) -> bool {
@@ -97,7 +113,7 @@ pub(super) trait Search {
 /// The search of one part.
 pub(super) struct Explorer {
     /// Holds all that is left to search.
-    pub(super) part: Part,
+    part: Part,
     method: Method,
     search: Option<Box<dyn Search>>,
     /// How many widths of lanes have overflowed.
@@ -148,7 +164,7 @@ impl Explorer {
 
     fn open_in<L: Lane>(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
         let mut windows = Windows::<L>::new(
-            &board.rules,
+            &self.part.rules,
             self.part.periods,
             board.stop,
             board.settings.audit,
@@ -164,6 +180,14 @@ impl Explorer {
         kit.work += windows.take_work();
         flow?;
         self.part.periods = windows.periods();
+        if self.part.given.is_empty() {
+            let risen = (0..)
+                .zip(windows.lows())
+                .filter(|&(side, &low)| low > board.rules.lows[side as usize]);
+            self.part.given = risen
+                .map(|(side, &least)| Condition { side, least })
+                .collect();
+        }
         self.search = Some(match self.method {
             Method::Dive => Box::new(Dive::new(windows)),
             Method::Learn => Box::new(Learner::new(board, windows)),
@@ -172,10 +196,11 @@ impl Explorer {
     }
 
     /// Gives up some of what is left to search.
-    pub(super) fn split(&mut self, board: &Board, kit: &Kit) -> Option<Part> {
+    pub(super) fn split(&mut self, board: &Board, kit: &mut Kit) -> Option<Part> {
         let search = self.search.as_mut()?;
         let conditions = search.split(board, kit)?;
         let other = Part {
+            rules: Arc::clone(&self.part.rules),
             periods: self.part.periods,
             given: [&self.part.given[..], &conditions].concat(),
         };
@@ -186,6 +211,11 @@ impl Explorer {
             self.search = None;
         }
         Some(other)
+    }
+
+    /// What is left to search, with all that propagation at the root has added.
+    pub(super) fn into_part(self) -> Part {
+        self.part
     }
 
     pub(super) fn is_bloated(&self) -> bool {

@@ -15,7 +15,6 @@ use pumpkin_core::{Solver, predicate};
 
 use super::board::Board;
 use super::explorer::{Kit, Progress, Search};
-use super::knob::knob;
 use super::oracle::no_better_if;
 use crate::network::{Choice, Condition};
 use crate::windows::pumpkin::{self, Shared};
@@ -29,6 +28,9 @@ const MOST_LEARNED: u64 = 5_000_000;
 const WORK_PER_CONFLICT: u64 = 1500;
 const WORK_PER_VARIABLE: u64 = 60;
 
+/// What a conflict counts for, beside the next one.
+const DECAY: f32 = 0.97;
+
 /// A Pumpkin solver for one interval of periods. What it learns holds only there.
 pub(super) struct Learner<L: Lane> {
     solver: Solver,
@@ -40,7 +42,7 @@ pub(super) struct Learner<L: Lane> {
     /// The conditions in all learned clauses, and some more for each clause.
     learned: u64,
     /// Each variable's last value.
-    phases: Vec<i32>,
+    phases: Vec<Option<i32>>,
 }
 
 impl<L: Lane> Learner<L> {
@@ -49,12 +51,11 @@ impl<L: Lane> Learner<L> {
         let mut solver = Solver::with_options(SolverOptions {
             memory_preallocated: 0,
             restart_options: RestartOptions {
-                min_num_conflicts_before_first_restart: knob!(FIRST, 1000) as u64,
-                no_restarts: knob!(NORESTART, 0) > 0.0,
+                min_num_conflicts_before_first_restart: 1000,
                 ..RestartOptions::default()
             },
             learning_options: LearningOptions {
-                max_num_high_lbd_nogoods: knob!(HIGH, 4000) as usize,
+                max_num_high_lbd_nogoods: 4000,
                 ..LearningOptions::default()
             },
             ..SolverOptions::default()
@@ -72,11 +73,7 @@ impl<L: Lane> Learner<L> {
             .extensions
             .iter()
             .for_each(|post| post(&mut solver, &variable));
-        let resolver = ResolutionResolver::new(
-            AnalysisMode::OneUIP,
-            knob!(REC, 0) > 0.0,
-            knob!(ITER, 0) > 0.0,
-        );
+        let resolver = ResolutionResolver::new(AnalysisMode::OneUIP, true, false);
         Learner {
             solver,
             resolver,
@@ -132,7 +129,9 @@ impl<L: Lane> Learner<L> {
 impl<L: Lane> Search for Learner<L> {
     fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress {
         if self.phases.is_empty() {
-            self.phases = vec![i32::MIN; board.rules.decided];
+            self.phases = (0..board.rules.decided)
+                .map(|variable| kit.guide.as_ref().map(|guide| guide[variable]))
+                .collect();
             kit.work += WORK_PER_VARIABLE * self.phases.len() as u64;
         }
         loop {
@@ -173,8 +172,15 @@ impl<L: Lane> Search for Learner<L> {
     }
 
     /// Splits on the choice that the search would make first.
-    fn split(&mut self, board: &Board, kit: &Kit) -> Option<Vec<Condition>> {
-        let kept = board.branching.decide(&self.shared.borrow().windows, kit)?;
+    fn split(&mut self, board: &Board, kit: &mut Kit) -> Option<Vec<Condition>> {
+        let kept = {
+            let windows = &self.shared.borrow().windows;
+            board.branching.split(
+                windows,
+                board.branching.pick(windows, &mut kit.activity)?,
+                None,
+            )
+        };
         self.require([kept]);
         Some(vec![!kept])
     }
@@ -203,7 +209,7 @@ struct Decider<'a, L: Lane> {
     kit: &'a mut Kit,
     shared: &'a RefCell<Shared<L>>,
     learned: &'a mut u64,
-    phases: &'a mut [i32],
+    phases: &'a mut [Option<i32>],
     pause: &'a Cell<bool>,
     /// The call ends at this much work, or when the board has other news than this.
     end: u64,
@@ -224,14 +230,18 @@ impl<L: Lane> Brancher for Decider<'_, L> {
         if shared.halt.is_some() {
             return None;
         }
-        let Some(mut decision) = self.board.branching.decide(&shared.windows, self.kit) else {
+        let Some(variable) = self
+            .board
+            .branching
+            .pick(&shared.windows, &mut self.kit.activity)
+        else {
             self.solution = Some(shared.windows.lows().to_vec());
             return None;
         };
-        let (variable, lows) = (decision.subject().variable(), shared.windows.lows());
-        if knob!(PH, 0) > 0.0 && self.phases[variable] > i32::MIN {
-            decision = super::branching::towards(lows, variable, self.phases[variable]);
-        }
+        let decision = self
+            .board
+            .branching
+            .split(&shared.windows, variable, self.phases[variable]);
         self.pause.set(
             self.kit.work >= self.end || self.board.news() != self.news || self.board.is_over(),
         );
@@ -239,14 +249,13 @@ impl<L: Lane> Brancher for Decider<'_, L> {
     }
 
     fn on_conflict(&mut self) {
-        super::knob::count(1);
         let mut shared = self.shared.borrow_mut();
         shared
             .involved
             .drain(..)
-            .for_each(|condition| self.kit.activity.blame(condition));
+            .for_each(|condition| self.kit.activity.blame(condition.subject().variable()));
         self.kit.activity.blame_events(shared.windows.culprits());
-        self.kit.activity.age(knob!(LDECAY, 0.97));
+        self.kit.activity.age(DECAY);
         self.kit.work += WORK_PER_CONFLICT;
         *self.learned += 16;
     }
@@ -254,9 +263,7 @@ impl<L: Lane> Brancher for Decider<'_, L> {
     fn on_appearance_in_conflict_predicate(&mut self, predicate: Predicate) {
         *self.learned += 1;
         if let Some(variable) = self.shared.borrow().variable(predicate.get_domain()) {
-            self.kit
-                .activity
-                .blame(Choice::of_variable(variable).at_least(0));
+            self.kit.activity.blame(variable);
         }
     }
 
@@ -267,7 +274,7 @@ impl<L: Lane> Brancher for Decider<'_, L> {
             .variable(domain)
             .and_then(|variable| self.phases.get_mut(variable))
         {
-            *phase = value;
+            *phase = Some(value);
         }
     }
 

@@ -5,9 +5,9 @@ mod branching;
 mod dive;
 mod explorer;
 mod improve;
-pub mod knob;
 mod learn;
 mod ledger;
+mod neighbourhood;
 mod oracle;
 mod portfolio;
 

@@ -17,28 +17,35 @@ pub(super) struct Oracle {
 }
 
 impl Oracle {
-    /// The least period that the values allow, if any does.
-    pub(super) fn least_period(&mut self, rules: &Rules, values: &[i32]) -> Option<Time> {
+    /// Builds the graph of a set of choices.
+    pub(super) fn load(&mut self, rules: &Rules, values: &[i32]) {
         self.arcs.clear();
         self.arcs
             .extend(binding_arcs(rules, values).map(|arc| arc.at_cycles(arc.cycles.value(values))));
         self.graph.load(rules.events, &self.arcs);
+    }
+
+    /// The least period that the values allow, if any does.
+    pub(super) fn least_period(&mut self, rules: &Rules, values: &[i32]) -> Option<Time> {
+        self.load(rules, values);
         let least = rules.least_period_of(&mut self.graph, rules.least_period.into());
         least.filter(|&period| period <= rules.greatest_period)
     }
 
-    /// The earliest times after event 0 for the values last evaluated, at a period that they allow.
-    pub(super) fn times(&mut self, period: Time) -> Option<Vec<Time>> {
-        self.graph
+    /// The earliest times after event 0 for the values last loaded, at a period that they allow.
+    pub(super) fn times(&mut self, period: Time) -> Vec<Time> {
+        const ALLOWED: &str = "the period was found for these values";
+        let after_first: Option<_> = self
+            .graph
             .earliest_after(0, period)
-            .ok()?
+            .expect(ALLOWED)
             .into_iter()
-            .collect::<Option<_>>()
-            .or_else(|| {
-                // Some event has no earliest time, as no arc leads to it. Any valid one will do.
-                let times = self.graph.earliest(period).ok()?;
-                Some(times.iter().map(|&time| time - times[0]).collect())
-            })
+            .collect();
+        after_first.unwrap_or_else(|| {
+            // Some event has no earliest time, as no arc leads to it. Any valid one will do.
+            let times = self.graph.earliest(period).expect(ALLOWED);
+            times.iter().map(|&time| time - times[0]).collect()
+        })
     }
 }
 

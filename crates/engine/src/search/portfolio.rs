@@ -1,26 +1,32 @@
 //! The threads of a search. Each takes turns between proving and improving.
 //!
 //! Turns are measured in work, never in time, so one thread with one seed always does the same.
+//! A million units of work take about 20 ms.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use taktline_model::{Error, Result, Time};
 
 use super::board::{Board, lock};
 use super::explorer::{Explorer, Kit, Method, Part};
 use super::improve::Improver;
-use super::knob::knob;
 use super::ledger::{Ledger, Ticket};
-use crate::network::Condition;
 use crate::windows::Periods;
 
-/// The work in one turn of a dive: a fraction of a millisecond.
-const DIVE_TURN: u64 = 20_000;
+/// The work in one turn of a dive.
+const DIVE_TURN: u64 = 10_000;
 /// A pause restarts a learning search, so its turns are longer.
-const LEARNING_TURN: u64 = 1_000_000;
+const LEARNING_TURN: u64 = 500_000;
 /// A proof that ends within this much work starts no thread and needs no improving.
-const QUICK_PROOF: u64 = 100_000;
+const QUICK_PROOF: u64 = 300_000;
+/// Improving gets as much work as proving once the proof has had this much, and less before.
+const EVEN_SHARES_AT: f64 = 3e7;
+/// After this much work, improving keeps its share only as long as it finds records.
+const IMPROVING_ON_TRUST: f64 = 1e8;
+/// Improving always gets this much for each unit of proving.
+const LEAST_SHARE: f64 = 0.04;
 
 /// Searches until the proof is complete or the run stops. Returns the lower bound in the latter case.
 pub(super) fn search(board: &Board) -> Result<Option<Time>> {
@@ -31,69 +37,33 @@ pub(super) fn search(board: &Board) -> Result<Option<Time>> {
         try_suggestion(
             board,
             &mut kit,
-            whole_range,
-            board.rules.conditions(suggestion),
+            Part::new(board, whole_range, board.rules.conditions(suggestion)),
         )?;
     }
-    let mut root = Explorer::new(
-        Part {
-            periods: whole_range,
-            given: Vec::new(),
-        },
-        Method::Dive,
-    );
+    let mut root = Explorer::new(Part::new(board, whole_range, Vec::new()), Method::Dive);
     if !board.is_over() && root.explore(board, &mut kit, 0)? {
         return Ok(None);
     }
     let team = Team {
         board,
-        ledger: Mutex::new(Ledger::new(root.part.periods.least())),
+        ledger: Mutex::new(Ledger::new(root.into_part())),
         idle: AtomicUsize::new(0),
         failure: Mutex::new(None),
     };
-    drop(root);
-    if let Ok(lb) = std::env::var("LB") {
-        *lock(&team.ledger) = Ledger::new(lb.parse().unwrap());
-        let part = lock(&team.ledger).take(board).unwrap().1;
-        return Ok(
-            (!Explorer::new(part, board.method).explore(board, &mut kit, 1 << 60)?)
-                .then_some(Time::ZERO),
-        );
-    }
     team.report();
-
-    let mut first = Worker::new(&team, 0);
-    first.run(QUICK_PROOF);
-    let helpers = board.settings.threads - 1;
-    let pool = (helpers > 0 && !board.is_over())
-        .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build());
-    match pool {
-        Some(Ok(pool)) => pool.in_place_scope(|scope| {
-            for thread in 1..=helpers {
-                let team = &team;
-                scope.spawn(move |_| Worker::new(team, thread).run(u64::MAX));
-            }
-            first.run(u64::MAX);
-        }),
-        _ => first.run(u64::MAX),
-    }
+    team.run();
     lock(&team.failure)
         .take()
         .map_or_else(|| Ok(lock(&team.ledger).bound(board.cutoff())), Err)
 }
 
 /// Has the oracle value a suggestion, after a short search for the choices that it leaves open.
-fn try_suggestion(
-    board: &Board,
-    kit: &mut Kit,
-    periods: Periods,
-    given: Vec<Condition>,
-) -> Result<()> {
+fn try_suggestion(board: &Board, kit: &mut Kit, part: Part) -> Result<()> {
     let rules = &board.rules;
     let mut lows = rules.lows.clone();
-    given.iter().for_each(|condition| {
-        lows[condition.side as usize] = condition.least.max(lows[condition.side as usize])
-    });
+    for condition in &part.given {
+        lows[condition.side as usize] = condition.least.max(lows[condition.side as usize]);
+    }
     let is_complete = lows[..2 * rules.decided]
         .chunks(2)
         .all(|sides| sides[0] == -sides[1]);
@@ -102,19 +72,16 @@ fn try_suggestion(
         if rules.allows(&values) {
             board.submit(&mut kit.oracle, &values);
         }
-    } else if !board.is_over() {
-        let (mut explorer, news) = (
-            Explorer::new(Part { periods, given }, board.local_method),
-            board.news(),
-        );
-        let turn = (rules.arcs.len() * rules.events) as u64 + DIVE_TURN;
-        for doublings in 0..7 {
-            if explorer.explore(board, kit, turn << doublings)?
-                || board.news() != news
-                || board.is_over()
-            {
-                break;
-            }
+        return Ok(());
+    }
+    let (mut explorer, news) = (Explorer::new(part, board.local_method), board.news());
+    let turn = (rules.arcs.len() * rules.events) as u64 + DIVE_TURN;
+    for doublings in 0..7 {
+        if board.is_over()
+            || board.news() != news
+            || explorer.explore(board, kit, turn << doublings)?
+        {
+            break;
         }
     }
     Ok(())
@@ -129,6 +96,24 @@ struct Team<'a> {
 }
 
 impl Team<'_> {
+    /// Works on the calling thread, and on the others too once the proof is not a quick one.
+    fn run(&self) {
+        let mut first = Worker::new(self, 0);
+        first.run(QUICK_PROOF);
+        let others = self.board.settings.threads - 1;
+        let pool = (others > 0 && !self.board.is_over())
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(others).build());
+        match pool {
+            Some(Ok(pool)) => pool.in_place_scope(|scope| {
+                (1..=others).for_each(|thread| {
+                    scope.spawn(move |_| Worker::new(self, thread).run(u64::MAX))
+                });
+                first.run(u64::MAX);
+            }),
+            _ => first.run(u64::MAX),
+        }
+    }
+
     /// Tells the listener the lower bound, or ends the search if nothing is left. Returns the bound.
     fn report(&self) -> Option<Time> {
         let bound = lock(&self.ledger).bound(self.board.cutoff());
@@ -144,12 +129,26 @@ impl Team<'_> {
     }
 }
 
+/// A part that a thread is searching.
+struct Proof {
+    ticket: Ticket,
+    explorer: Explorer,
+    work: u64,
+}
+
 struct Worker<'a> {
     team: &'a Team<'a>,
     kit: Kit,
-    proof: Option<(Ticket, Explorer)>,
+    proof: Option<Proof>,
     is_idle: bool,
     improver: Improver,
+}
+
+/// A thread that panics must not leave the others waiting for its part.
+impl Drop for Worker<'_> {
+    fn drop(&mut self) {
+        self.team.board.finish();
+    }
 }
 
 impl<'a> Worker<'a> {
@@ -165,24 +164,14 @@ impl<'a> Worker<'a> {
 
     /// Takes turns until the search is over, or this much work has gone into the proof.
     fn run(&mut self, work: u64) {
-        // If this thread panics, the others must not wait for its part.
-        struct Alarm<'a>(&'a Board<'a>);
-        impl Drop for Alarm<'_> {
-            fn drop(&mut self) {
-                if std::thread::panicking() {
-                    self.0.finish();
-                }
-            }
-        }
-        let Alarm(board) = &Alarm(self.team.board);
-        while self.kit.work < work && !board.is_over() {
+        while self.kit.work < work && !self.team.board.is_over() {
             if let Err(error) = if self.should_improve() {
                 self.improve()
             } else {
                 self.prove()
             } {
                 *lock(&self.team.failure) = Some(error);
-                board.finish();
+                self.team.board.finish();
             }
         }
     }
@@ -190,12 +179,9 @@ impl<'a> Worker<'a> {
     /// Improving gets a small share of a short proof, and a large one of a long proof while it pays.
     fn should_improve(&self) -> bool {
         let (proving, improving) = (self.kit.work as f64, self.improver.work() as f64);
-        let ramp = (proving / f64::from(knob!(RAMP, 5e6))).min(f64::from(knob!(MAXS, 4)))
-            + f64::from(knob!(MINS, 0.1));
-        let earned = f64::from(knob!(EARN, 2)) * self.improver.work_at_last_gain as f64
-            + f64::from(knob!(FREE, 3e7));
-        self.kit.work > QUICK_PROOF
-            && improving < (ramp * proving).min(earned + f64::from(knob!(MINS, 0.1)) * proving)
+        let ramp = (proving / EVEN_SHARES_AT).min(4.0) * proving;
+        let earned = 2.0 * self.improver.work_at_record() as f64 + IMPROVING_ON_TRUST;
+        self.kit.work > QUICK_PROOF && improving < ramp.min(earned) + LEAST_SHARE * proving
     }
 
     fn improve(&mut self) -> Result<()> {
@@ -212,41 +198,50 @@ impl<'a> Worker<'a> {
             idle,
             ..
         } = self.team;
-        if self.proof.is_none() {
-            self.proof = lock(ledger)
-                .take(board)
-                .map(|(ticket, part)| (ticket, Explorer::new(part, board.method)));
-            self.set_idle(self.proof.is_none());
-        }
-        let Some((ticket, explorer)) = &mut self.proof else {
+        let begin = |(ticket, part)| Proof {
+            ticket,
+            explorer: Explorer::new(part, board.method),
+            work: 0,
+        };
+        let proof = self
+            .proof
+            .take()
+            .or_else(|| lock(ledger).take(board).map(begin));
+        self.set_idle(proof.is_none());
+        let Some(mut proof) = proof else {
             // Waiting counts as work, so that a thread with nothing to prove improves instead.
-            self.kit.work += DIVE_TURN / 4;
-            std::thread::sleep(std::time::Duration::from_micros(50));
+            self.kit.work += DIVE_TURN / 2;
+            std::thread::sleep(Duration::from_micros(50));
             return Ok(());
         };
-        let turn = if board.method == Method::Dive {
-            DIVE_TURN
-        } else {
-            LEARNING_TURN
-        };
-        if explorer.explore(board, &mut self.kit, turn)? {
-            if knob!(LOG, 0) > 0.0 {
-                eprintln!(
-                    "closed {} .. {} given {} work {}",
-                    explorer.part.periods.least(),
-                    explorer.part.periods.greatest(),
-                    explorer.part.given.len(),
-                    self.kit.work
-                );
+        let (turn, before) = (
+            if board.method == Method::Dive {
+                DIVE_TURN
+            } else {
+                LEARNING_TURN
+            },
+            self.kit.work,
+        );
+        let exhausted = proof.explorer.explore(board, &mut self.kit, turn)?;
+        proof.work += self.kit.work - before;
+        let is_wanted =
+            || proof.explorer.is_bloated() || idle.load(Ordering::Relaxed) > lock(ledger).waiting();
+        match proof.ticket.patience {
+            _ if exhausted => {
+                lock(ledger).close(proof.ticket, proof.work);
+                let bound = self.team.report();
+                tracing::debug!(work = proof.work, ?bound, "searched a part to its end");
             }
-            lock(ledger).close(*ticket);
-            self.proof = None;
-            self.team.report();
-        } else if !board.is_over()
-            && (explorer.is_bloated() || idle.load(Ordering::Relaxed) > lock(ledger).waiting())
-            && let Some(part) = explorer.split(board, &self.kit)
-        {
-            lock(ledger).hand_over(part);
+            Some(patience) if proof.work > patience => lock(ledger).give_back(),
+            None if is_wanted() && !board.is_over() => {
+                proof
+                    .explorer
+                    .split(board, &mut self.kit)
+                    .into_iter()
+                    .for_each(|part| lock(ledger).hand_over(part));
+                self.proof = Some(proof);
+            }
+            _ => self.proof = Some(proof),
         }
         Ok(())
     }

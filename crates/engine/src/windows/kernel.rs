@@ -7,6 +7,9 @@ use super::lane::Lane;
 /// The entries in one step of a loop. Rows are padded to a multiple of it.
 pub(super) const WIDTH: usize = 8;
 
+/// The chunks that the loops take at once.
+const BLOCK: usize = 4;
+
 pub(super) type Chunk<L> = [L; WIDTH];
 
 /// For each `(row, lead)`, raises the entries from chunk `row` on to at least `lead + onward`.
@@ -17,46 +20,33 @@ pub(super) fn extend_rows<L: Lane>(
     rows: &[(usize, L)],
     onward: &[Chunk<L>],
 ) -> L {
-    // With the width known, the onward row stays in registers and the loop has no branch to miss.
-    macro_rules! by_width {
-        ($($width:literal)*) => {
-            match onward.len() {
-                $($width => extend_block::<L, $width>(chunks, rows, onward),)*
-                _ => {
-                    let blocks = onward.chunks_exact(4);
-                    let (rest, done) = (blocks.remainder(), onward.len() / 4 * 4);
-                    let mut longest = L::ZERO;
-                    for (block, onward) in blocks.enumerate() {
-                        longest = longest.max(extend_block::<L, 4>(&mut chunks[4 * block..], rows, onward));
-                    }
-                    for chunk in 0..rest.len() {
-                        longest = longest.max(extend_block::<L, 1>(&mut chunks[done + chunk..], rows, &rest[chunk..]));
-                    }
-                    longest
-                }
-            }
-        };
+    let mut longest = L::ZERO;
+    // With the width known, the onward entries stay in registers and the loop has no branch to miss.
+    for (block, onward) in onward.chunks(BLOCK).enumerate() {
+        let chunks = &mut chunks[BLOCK * block..];
+        longest = longest.max(match onward.len() {
+            _ if size_of::<L>() > 4 => extend_block(chunks, rows, onward),
+            1 => extend_block(chunks, rows, &onward[..1]),
+            2 => extend_block(chunks, rows, &onward[..2]),
+            3 => extend_block(chunks, rows, &onward[..3]),
+            _ => extend_block(chunks, rows, &onward[..BLOCK]),
+        });
     }
-    by_width!(2 3 5 6 7)
+    longest
 }
 
 #[inline(always)]
-fn extend_block<L: Lane, const CHUNKS: usize>(
-    chunks: &mut [Chunk<L>],
-    rows: &[(usize, L)],
-    onward: &[Chunk<L>],
-) -> L {
-    let onward = &onward.as_flattened()[..CHUNKS * WIDTH];
+fn extend_block<L: Lane>(chunks: &mut [Chunk<L>], rows: &[(usize, L)], onward: &[Chunk<L>]) -> L {
     for &(row, lead) in rows {
-        for (entry, &onward) in chunks[row..][..CHUNKS]
+        for (entry, &onward) in chunks[row..][..onward.len()]
             .as_flattened_mut()
             .iter_mut()
-            .zip(onward)
+            .zip(onward.as_flattened())
         {
-            *entry = (lead + onward).max(*entry);
+            *entry = lead.plus(onward).max(*entry);
         }
     }
-    onward.iter().copied().fold(L::ZERO, L::max)
+    onward.as_flattened().iter().copied().fold(L::ZERO, L::max)
 }
 
 /// Appends the column of each entry that is above its limit.
@@ -66,17 +56,31 @@ pub(super) fn find_alarms<L: Lane>(
     limits: &[Chunk<L>],
     columns: &mut Vec<usize>,
 ) {
-    let (entries, limits) = (entries.as_flattened(), limits.as_flattened());
-    for start in (0..entries.len()).step_by(BITS.len()) {
-        let above = entries[start..].iter().zip(&limits[start..]).zip(&BITS);
-        let mut mask = above.fold(0, |mask, ((entry, limit), &bit)| {
-            mask | if entry > limit { bit } else { 0 }
-        });
+    for (block, (entries, limits)) in entries.chunks(BLOCK).zip(limits.chunks(BLOCK)).enumerate() {
+        let mut mask = match entries.len() {
+            _ if size_of::<L>() > 4 => above(entries, limits),
+            1 => above(&entries[..1], &limits[..1]),
+            2 => above(&entries[..2], &limits[..2]),
+            3 => above(&entries[..3], &limits[..3]),
+            _ => above(&entries[..BLOCK], &limits[..BLOCK]),
+        };
         while mask != 0 {
-            columns.push(start + mask.trailing_zeros() as usize);
+            columns.push(block * BLOCK * WIDTH + mask.trailing_zeros() as usize);
             mask &= mask - 1;
         }
     }
+}
+
+#[inline(always)]
+fn above<L: Lane>(entries: &[Chunk<L>], limits: &[Chunk<L>]) -> u32 {
+    let lanes = entries
+        .as_flattened()
+        .iter()
+        .zip(limits.as_flattened())
+        .zip(&BITS);
+    lanes.fold(0, |mask, ((entry, limit), &bit)| {
+        mask | if entry > limit { bit } else { 0 }
+    })
 }
 
 /// Each bit of a mask, as a table so that building the mask vectorises.

@@ -24,6 +24,9 @@ pub(crate) trait Whole:
     /// Narrows a value that is known to fit.
     fn narrow(value: impl Into<i128>) -> Self;
 
+    /// A sum that is known to fit. It has no overflow check in any build, so loops of it vectorise.
+    fn plus(self, other: Self) -> Self;
+
     /// An approximation, for heuristics.
     fn roughly(self) -> f32;
 }
@@ -65,6 +68,11 @@ macro_rules! lanes {
                 let value = value.into();
                 debug_assert!(Self::try_from(value).is_ok());
                 value as Self
+            }
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
             }
 
             #[inline(always)]

@@ -28,6 +28,7 @@ pub(super) struct Matrix<L> {
     /// The levels below this have lost their saved rows.
     restorable_from: usize,
     gaining: Vec<(usize, L)>,
+    gaining_events: Vec<usize>,
     onward: Vec<Chunk<L>>,
 }
 
@@ -47,6 +48,7 @@ impl<L: Lane> Matrix<L> {
             levels: Vec::new(),
             restorable_from: 0,
             gaining: vec![(0, L::ZERO); events],
+            gaining_events: vec![0; events],
             onward: vec![[L::ZERO; WIDTH]; width],
         }
     }
@@ -65,58 +67,94 @@ impl<L: Lane> Matrix<L> {
     /// Has the path looked at again, whatever its length.
     pub(super) fn raise_alarm(&mut self, from: usize, to: usize) {
         self.set_limit(from, to, L::NO_PATH);
-        if self.touched_in[from] != self.epoch {
-            self.touch(from);
-        }
+        self.touch(from);
     }
 
-    pub(super) fn touch_all(&mut self) {
-        for event in 0..self.events {
-            if self.touched_in[event] != self.epoch {
-                self.touch(event);
-            }
-        }
-    }
-
-    /// Forgets every path, and has each looked at once it exists.
-    pub(super) fn clear(&mut self) {
-        self.changed.clear();
+    /// Forgets every path, and gives all one limit. Every row is then saved and due for a look.
+    pub(super) fn clear(&mut self, limit: L) {
         for event in 0..self.events {
             self.touch(event);
             let row = self.chunks[2 * self.width * event..][..2 * self.width].as_flattened_mut();
             let (paths, limits) = row.split_at_mut(self.width * WIDTH);
             paths.fill(L::NO_PATH);
             paths[event] = L::ZERO;
-            limits.fill(L::UNREAL);
+            limits.fill(limit);
         }
+    }
+
+    /// Sets a path of a matrix that was just cleared.
+    #[inline]
+    pub(super) fn set_path(&mut self, from: usize, to: usize, length: L) {
+        self.chunks.as_flattened_mut()[2 * self.width * WIDTH * from + to] = length;
+    }
+
+    /// Lowers a limit of a matrix that was just cleared.
+    #[inline]
+    pub(super) fn lower_limit(&mut self, from: usize, to: usize, limit: L) {
+        let entry = &mut self.chunks.as_flattened_mut()[(2 * from + 1) * self.width * WIDTH + to];
+        *entry = limit.min(*entry);
+    }
+
+    /// Two paths from and to `via` that together are positive.
+    pub(super) fn positive_circuit(&self, via: usize) -> Option<(L, L)> {
+        let mut halves =
+            (via + 1..self.events).map(|other| (self.path(via, other), self.path(other, via)));
+        halves.find(|&(there, back)| there + back > L::ZERO)
+    }
+
+    /// Joins the paths into `via` with those out of it, in a matrix that was just cleared.
+    /// Returns as [`Matrix::add`] does.
+    pub(super) fn join_paths_at(&mut self, via: usize) -> Option<usize> {
+        let (count, longest_lead) = self.find_gaining(via, L::ZERO, |_, lead| lead > L::UNREAL);
+        self.extend(count, longest_lead, via)
     }
 
     /// Adds an arc that closes no positive circuit, and returns the number of chunks that it
     /// touched; or nothing if a path would outgrow the lanes.
     #[inline]
     pub(super) fn add(&mut self, from: usize, to: usize, length: L) -> Option<usize> {
+        let (count, longest_lead) = self.find_gaining(from, length, |row, lead| lead > row[to]);
+        if self.changed.len() < self.events {
+            for slot in 0..count {
+                self.touch(self.gaining_events[slot]);
+            }
+        }
+        self.extend(count, longest_lead, to)
+    }
+
+    /// Lists the rows that pass a test, each with its lead: its path to `via`, plus `length`.
+    /// Returns their number and the longest lead of all rows.
+    #[inline(always)]
+    fn find_gaining(
+        &mut self,
+        via: usize,
+        length: L,
+        gains: impl Fn(&[L], L) -> bool,
+    ) -> (usize, L) {
         let (mut count, mut longest_lead, size) = (0, length, 2 * self.width);
-        let gaining = &mut self.gaining[..self.events];
+        let (gaining, events) = (
+            &mut self.gaining[..self.events],
+            &mut self.gaining_events[..self.events],
+        );
         for (event, row) in self
             .chunks
             .as_flattened()
             .chunks_exact(size * WIDTH)
             .enumerate()
         {
-            let lead = row[from] + length;
-            gaining[count] = (event, lead);
-            count += usize::from(lead > row[to]);
-        }
-        for slot in 0..count {
-            let (event, lead) = self.gaining[slot];
-            if self.touched_in[event] != self.epoch {
-                self.touch(event);
-            }
+            let lead = row[via].plus(length);
+            (gaining[count], events[count]) = ((event * size, lead), event);
             longest_lead = longest_lead.max(lead);
-            self.gaining[slot].0 = event * size;
+            count += usize::from(gains(row, lead));
         }
+        (count, longest_lead)
+    }
+
+    /// Extends the listed rows by the paths out of `via`.
+    #[inline(always)]
+    fn extend(&mut self, count: usize, longest_lead: L, via: usize) -> Option<usize> {
         self.onward
-            .copy_from_slice(&self.chunks[2 * self.width * to..][..self.width]);
+            .copy_from_slice(&self.chunks[2 * self.width * via..][..self.width]);
         let longest_onward =
             kernel::extend_rows(&mut self.chunks, &self.gaining[..count], &self.onward);
         (longest_lead + longest_onward <= L::MOST).then_some(count * self.width)
@@ -135,11 +173,12 @@ impl<L: Lane> Matrix<L> {
     }
 
     /// Saves a row that is about to change, and lists it for a look.
-    #[inline(never)]
+    #[inline(always)]
     fn touch(&mut self, event: usize) {
-        self.save(event);
-        self.touched_in[event] = self.epoch;
-        self.changed.push(event);
+        if std::mem::replace(&mut self.touched_in[event], self.epoch) != self.epoch {
+            self.save(event);
+            self.changed.push(event);
+        }
     }
 
     #[inline]
@@ -161,6 +200,8 @@ impl<L: Lane> Matrix<L> {
         }
         self.levels.push(self.saved_rows.len());
         self.epoch += 1;
+        // Only a level whose paths are lost has rows left to look at, and it builds them all again.
+        self.changed.clear();
     }
 
     /// Goes back to `level`. Returns false if its paths are lost, and must be built again.

@@ -23,6 +23,8 @@ mod periods;
 mod pruning;
 pub(crate) mod pumpkin;
 mod reasons;
+mod rebuild;
+mod ruler;
 mod workload;
 
 use std::sync::Arc;
@@ -38,8 +40,9 @@ use matrix::Matrix;
 pub(crate) use periods::Periods;
 use periods::Probe;
 use reasons::{Edge, Edges, Reasons, Span};
+pub(crate) use ruler::Gauge;
 
-/// Work between two looks at the clock: about a millisecond.
+/// Work between two looks at the clock: about 5 ms.
 const WORK_PER_POLL: u64 = 1 << 18;
 
 /// Why propagation did not reach a fixpoint.
@@ -104,7 +107,8 @@ pub(crate) struct Windows<L: Lane> {
     culprits: Option<(usize, usize)>,
     work: u64,
     work_taken: u64,
-    lim: i32,
+    /// The workload bound runs at a fixpoint while this is above 0, and seldom otherwise.
+    workload_credit: i32,
     next_poll: u64,
 }
 
@@ -142,7 +146,7 @@ impl<L: Lane> Windows<L> {
             culprits: None,
             work: 0,
             work_taken: 0,
-            lim: crate::search::knob::knob!(LIM, 1) as i32,
+            workload_credit: workload::FIRST_CREDIT,
             next_poll: WORK_PER_POLL,
         }
     }
@@ -180,38 +184,6 @@ impl<L: Lane> Windows<L> {
     /// The elementary steps since the last call. They pace a search the same way on every run.
     pub(crate) fn take_work(&mut self) -> u64 {
         self.work - std::mem::replace(&mut self.work_taken, self.work)
-    }
-
-    /// The time that an arc's circuit has to spare if the arc takes its most cycles.
-    #[inline(always)]
-    pub(crate) fn room(&self, arc: &crate::network::Arc) -> f32 {
-        let (most, probe) = (self.bounds.most(arc.cycles) as f32, &self.state.probe);
-        -(arc.weight as f32 * probe.rough_tick
-            + most * probe.rough_cycle
-            + self.matrix.path(arc.to, arc.from).roughly())
-    }
-
-    /// How much the time between two events can vary.
-    #[inline(always)]
-    pub(crate) fn width(&self, a: usize, b: usize) -> f32 {
-        -(self.matrix.path(a, b) + self.matrix.path(b, a)).roughly()
-    }
-
-    /// For each event, the sum over all events of `1 / (width + margin)`.
-    pub(crate) fn tightness(&self, margin: f32, sums: &mut [f32]) {
-        sums.fill(0.0);
-        for a in 0..sums.len() {
-            for b in 0..a {
-                let tie = 1.0 / (self.width(a, b) + margin);
-                sums[a] += tie;
-                sums[b] += tie;
-            }
-        }
-    }
-
-    /// The probe period in the unit of [`Windows::room`].
-    pub(crate) fn rough_period(&self) -> f32 {
-        self.state.probe.rough_cycle
     }
 
     pub(crate) fn culprits(&self) -> Option<(usize, usize)> {

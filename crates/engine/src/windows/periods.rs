@@ -50,6 +50,16 @@ pub(super) struct Line {
     pub(super) cycles: i128,
 }
 
+impl std::ops::Add for Line {
+    type Output = Line;
+    fn add(self, other: Line) -> Line {
+        Line {
+            weight: self.weight + other.weight,
+            cycles: self.cycles + other.cycles,
+        }
+    }
+}
+
 impl Periods {
     /// The periods from `least` up to but not including `end`; only the whole ones if `whole`.
     pub(crate) fn below(least: Time, end: Time, whole: bool) -> Periods {
@@ -118,8 +128,6 @@ pub(super) struct Probe<L: Lane> {
     /// The lengths of one tick and of one cycle.
     tick: L::Wide,
     pub(super) cycle: L::Wide,
-    pub(super) rough_tick: f32,
-    pub(super) rough_cycle: f32,
     /// A cycle is at most this much shorter at the interval's lower end.
     pub(super) spread: L::Wide,
     /// A circuit that only longer periods could satisfy is forbidden above this length.
@@ -136,8 +144,7 @@ impl<L: Lane> Probe<L> {
             reach: L::ZERO,
             most_weight: 0,
             tick: zero,
-            rough_tick: 0.0,
-            rough_cycle: 0.0,
+
             cycle: zero,
             spread: zero,
             tolerance: zero,
@@ -166,8 +173,6 @@ impl<L: Lane> Probe<L> {
             reach: L::narrow(reach << L::HEIGHT_BITS),
             tick: Whole::narrow(period.below << L::HEIGHT_BITS),
             cycle: Whole::narrow((period.above << L::HEIGHT_BITS) - i128::from(just_below)),
-            rough_tick: (period.below << L::HEIGHT_BITS) as f32,
-            rough_cycle: (period.above << L::HEIGHT_BITS) as f32,
             spread: Whole::ZERO,
             tolerance: Whole::narrow(if just_below && !periods.open {
                 1 << 22

@@ -36,7 +36,6 @@ impl<L: Lane> Windows<L> {
                 Ok(())
             };
         }
-        crate::search::knob::count(4);
         let mut limit = reach.wide();
         for &id in rules.arcs_against_path.get(from * rules.events + to) {
             let arc = &rules.arcs[id as usize];
@@ -48,18 +47,11 @@ impl<L: Lane> Windows<L> {
                 self.prune_condition(rules, id, path)?
             };
             if let Some(cycles) = watched {
-                limit = limit.min(if self.lim == 0 {
-                    self.longest_path_allowed(arc, cycles, path)
-                } else {
-                    -self.state.probe.length(arc.weight, cycles)
-                });
+                limit = limit.min(-self.state.probe.length(arc.weight, cycles));
             }
         }
-        self.matrix.set_limit(
-            from,
-            to,
-            L::narrow(limit.max(if self.lim >= 2 { L::UNREAL } else { path }.wide())),
-        );
+        self.matrix
+            .set_limit(from, to, L::narrow(limit.max(path.wide())));
         Ok(())
     }
 
@@ -99,7 +91,6 @@ impl<L: Lane> Windows<L> {
             let start = self.reasons.len();
             self.reasons.note(arc.when);
             self.explain_forbidden(arc, allowed + 1, path);
-            crate::search::knob::count(5);
             self.infer(arc.cycles.at_most(allowed), start)
                 .inspect_err(|_| self.culprits = Some((arc.from, arc.to)))?;
         }

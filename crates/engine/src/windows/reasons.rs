@@ -87,8 +87,7 @@ pub(super) struct Edge<L> {
 pub(super) struct Edges<L> {
     /// The edges that leave each event, each with its place in `arrivals`.
     leaving: Vec<Vec<(u32, Edge<L>)>>,
-    /// Each edge's event and arc.
-    arrivals: Vec<(u32, u32)>,
+    arrivals: Vec<Edge<L>>,
     /// The walk that last came by each event.
     visited_in: Vec<u64>,
     walks: u64,
@@ -111,20 +110,20 @@ impl<L: Lane> Edges<L> {
         self.arrivals.len()
     }
 
-    pub(super) fn arc(&self, edge: usize) -> u32 {
-        self.arrivals[edge].1
+    pub(super) fn get(&self, edge: usize) -> Edge<L> {
+        self.arrivals[edge]
     }
 
     #[inline]
     pub(super) fn push(&mut self, edge: Edge<L>) {
         let from = edge.from as usize;
         self.leaving[from].push((self.arrivals.len() as u32, edge));
-        self.arrivals.push((from as u32, edge.arc));
+        self.arrivals.push(edge);
     }
 
     pub(super) fn truncate(&mut self, len: usize) {
-        for (from, _) in self.arrivals.drain(len..) {
-            self.leaving[from as usize].pop();
+        for edge in self.arrivals.drain(len..) {
+            self.leaving[edge.from as usize].pop();
         }
     }
 }

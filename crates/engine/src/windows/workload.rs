@@ -11,8 +11,21 @@ use super::lane::Whole;
 use super::{Flow, Halt, Lane, Windows};
 use crate::rules::{Rules, Turns};
 
+/// The bound costs a fifth of a node's time, and only pays where the resource is the bottleneck.
+/// So each run costs a credit, and each conflict earns some. Without credit it runs seldom.
+pub(super) const FIRST_CREDIT: i32 = 32;
+const CREDIT_PER_CONFLICT: i32 = 16;
+const SKIPPED_WITHOUT_CREDIT: i32 = 16;
+
 impl<L: Lane> Windows<L> {
     pub(super) fn bound_workload(&mut self, rules: &Rules) -> Flow {
+        self.workload_credit -= 1;
+        if self.workload_credit < 0 {
+            if self.workload_credit > -SKIPPED_WITHOUT_CREDIT {
+                return Ok(());
+            }
+            self.workload_credit = 0;
+        }
         let mut assignments = std::mem::take(&mut self.assignments);
         let mut rounds = rules
             .rounds
@@ -42,7 +55,7 @@ impl<L: Lane> Windows<L> {
             total = self.explain_cheapest(round, enough)?;
         }
         if total > enough {
-            crate::search::knob::count(3);
+            self.workload_credit = (self.workload_credit + CREDIT_PER_CONFLICT).min(1 << 10);
             return self.fail(start);
         }
         if raises_least(total) {

@@ -69,6 +69,7 @@ impl Builder<'_> {
             return;
         }
         self.number_parts();
+        self.declare_rotations();
         if let Some(rules) = cycle.cell.entry_rules() {
             self.follow_rules(rules);
         }
@@ -84,6 +85,15 @@ impl Builder<'_> {
             for earlier in index - part.copy..index {
                 self.network.equal(self.entry.cycles(earlier, index), 0);
             }
+        }
+    }
+
+    /// Any copy of the first product could be called copy 0, unless copies take turns.
+    fn declare_rotations(&mut self) {
+        if !takes_turns(self.cycle, 0) {
+            let copies = self.cycle.parts.iter().take_while(|part| part.product == 0);
+            self.network
+                .rotations(copies.map(|part| self.starts[part.first()]).collect());
         }
     }
 
