@@ -3,6 +3,7 @@
 //! A gap binds only jobs that follow each other directly. Between any two jobs, the quickest chain
 //! of gaps and jobs always binds; where that beats the direct gap, the rest is a [`Shortcut`].
 
+use multiversion::multiversion;
 use taktline_model::Stop;
 
 use super::{Rules, Unprepared, merge};
@@ -71,23 +72,35 @@ impl Turns {
     fn quickest_chains(&self, stop: &Stop) -> Result<Vec<i64>, Unprepared> {
         let count = self.jobs.len();
         let mut chains = self.gaps.clone();
+        let longest = |row: &[i64]| row.iter().copied().max().unwrap_or(0);
+        let mut longest_in_row: Vec<i64> = chains.chunks(count.max(1)).map(longest).collect();
         for (via, job) in self.jobs.iter().enumerate() {
             if stop.is_due() {
                 return Err(Unprepared::Stopped);
             }
             let onward = chains[via * count..][..count].to_vec();
-            let longest = |row: &[i64]| row.iter().copied().max().unwrap_or(0);
-            for row in chains.chunks_mut(count) {
+            let nearest = onward.iter().copied().min().unwrap_or(0);
+            for (row, longest_in_row) in chains.chunks_mut(count).zip(&mut longest_in_row) {
                 let there = row[via] + job.least_length;
-                if there < longest(row) {
-                    row.iter_mut()
-                        .zip(&onward)
-                        .for_each(|(chain, onward)| *chain = (there + onward).min(*chain));
+                if there + nearest < *longest_in_row {
+                    *longest_in_row = shorten(row, there, &onward);
                 }
             }
         }
         Ok(chains)
     }
+}
+
+/// Lowers each chain to the one over another job, and returns the longest that is left.
+#[multiversion(targets("x86_64+avx2"))]
+fn shorten(chains: &mut [i64], there: i64, onward: &[i64]) -> i64 {
+    chains
+        .iter_mut()
+        .zip(onward)
+        .fold(0, |longest, (chain, onward)| {
+            *chain = there.wrapping_add(*onward).min(*chain);
+            longest.max(*chain)
+        })
 }
 
 impl Rules {

@@ -3,7 +3,6 @@
 //! Each path has a limit: the length up to which it forbids nothing. Only paths past their limit
 //! get a look.
 
-use super::lane::Whole;
 use super::{Flow, Halt, Lane, Windows};
 use crate::network::Arc;
 use crate::rules::Rules;
