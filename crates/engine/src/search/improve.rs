@@ -4,8 +4,8 @@
 //! in a thin slice of periods below the current one. The oracle values what it finds. Each sort of
 //! neighbourhood tunes its own size, so that about half of its searches finish.
 //!
-//! The constants were chosen by the mean period after a second, on cells of 25 to 63 moves. Halving
-//! or doubling any one of them moves it by less than 1%.
+//! The constants were chosen by the mean period after a second, on cells of 25 to 63 moves. Nearby
+//! values differ by 1 to 2%, which is little more than seeds do.
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -25,6 +25,9 @@ const STUCK_AFTER: u32 = 12;
 const MOST_UPHILL: f64 = 0.03;
 /// This many steps without a record add one more budget to each step.
 const STEPS_PER_BUDGET: f64 = 200.0;
+
+/// A leap above this is far.
+const FAR: f64 = 0.1;
 
 /// How one sort of neighbourhood has fared.
 #[derive(Clone, Copy)]
@@ -74,6 +77,11 @@ impl Improver {
         self.kit.work
     }
 
+    /// Whether fresh searches still gain much.
+    pub(super) fn leaps_far(&self) -> bool {
+        self.leap > 2.0 * FAR
+    }
+
     /// The work done when a step last found the best schedule so far.
     pub(super) fn work_at_record(&self) -> u64 {
         self.work_at_record
@@ -100,6 +108,7 @@ impl Improver {
             Explorer::new(part, board.local_method).explore(board, &mut self.kit, budget)?;
         self.steps_since_record += 1;
         let gained = self.move_on(board);
+        tracing::trace!(?sort, size, exhausted, gained, "searched a neighbourhood");
         if sort == Sort::Everything {
             self.leap = (self.leap * if gained { 1.3 } else { 0.6 }).min(0.7);
         }
@@ -115,7 +124,7 @@ impl Improver {
 
     /// Fresh searches while they still leap far, and then the sort that has cost the least.
     fn pick(&self) -> usize {
-        let sorts = if self.current.is_none() || self.leap > 0.1 {
+        let sorts = if self.current.is_none() || self.leap > FAR {
             1
         } else {
             self.tallies.len()

@@ -10,7 +10,8 @@ use super::explorer::{Method, Part};
 use crate::network::Condition;
 use crate::windows::Periods;
 
-/// A slice's width, as a share of its periods. On hard cells, 1% and 10% both take twice as long.
+/// A slice's width, as a share of its periods. Thinner ones repeat each other's trees; in
+/// wider ones the paths are rebuilt too often. On hard cells, 2.5% to 4% did best.
 const THIN: f64 = 0.035;
 /// Slices grow up to this while they take next to no search.
 const WIDE: f64 = 0.12;

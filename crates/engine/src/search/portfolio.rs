@@ -25,6 +25,8 @@ const QUICK_PROOF: u64 = 300_000;
 const EVEN_SHARES_AT: f64 = 3e7;
 /// After this much work, improving keeps its share only as long as it finds records.
 const IMPROVING_ON_TRUST: f64 = 1e8;
+/// A network with more events than this is never proved quickly, so its first schedules come first.
+const MANY_EVENTS: usize = 80;
 /// Improving always gets this much for each unit of proving.
 const LEAST_SHARE: f64 = 0.04;
 
@@ -40,6 +42,8 @@ pub(super) fn search(board: &Board) -> Result<Option<Time>> {
             Part::new(board, whole_range, board.rules.conditions(suggestion)),
         )?;
     }
+    // Under the board's cutoff, the upper end would creep down with a closure for each step.
+    kit.cutoff = Some(board.rules.greatest_period + Time::ONE);
     let mut root = Explorer::new(Part::new(board, whole_range, Vec::new()), Method::Dive);
     if !board.is_over() && root.explore(board, &mut kit, 0)? {
         return Ok(None);
@@ -181,7 +185,9 @@ impl<'a> Worker<'a> {
         let (proving, improving) = (self.kit.work as f64, self.improver.work() as f64);
         let ramp = (proving / EVEN_SHARES_AT).min(4.0) * proving;
         let earned = 2.0 * self.improver.work_at_record() as f64 + IMPROVING_ON_TRUST;
-        self.kit.work > QUICK_PROOF && improving < ramp.min(earned) + LEAST_SHARE * proving
+        let is_urgent = self.team.board.rules.events > MANY_EVENTS && self.improver.leaps_far();
+        is_urgent
+            || self.kit.work > QUICK_PROOF && improving < ramp.min(earned) + LEAST_SHARE * proving
     }
 
     fn improve(&mut self) -> Result<()> {

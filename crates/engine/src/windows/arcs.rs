@@ -64,6 +64,12 @@ impl<L: Lane> Windows<L> {
 
     /// Adds the waiting arcs, the strongest first, as it tends to imply the others.
     pub(super) fn add_waiting(&mut self, rules: &Rules) -> Flow {
+        // A closure from scratch costs about as much as adding a few arcs for each event.
+        if self.waiting.len() > MOST_COMPARED + 4 * rules.events
+            && std::mem::take(&mut self.may_close_again)
+        {
+            self.state.stale = true;
+        }
         while !self.state.stale {
             let start = self.waiting.len().saturating_sub(MOST_COMPARED);
             let (mut kept, mut strongest, mut greatest_gain) = (start, start, L::ZERO);

@@ -102,6 +102,8 @@ pub(crate) struct Windows<L: Lane> {
     heaviest_path: i128,
     /// Arcs that are on, and longer than the paths, but not added yet.
     waiting: Vec<Edge<L>>,
+    /// A bound has risen since the last closure, so another one may take in the waiting arcs.
+    may_close_again: bool,
     columns: Vec<usize>,
     /// The two events of the arc that caused the last conflict, if an arc did.
     culprits: Option<(usize, usize)>,
@@ -142,6 +144,7 @@ impl<L: Lane> Windows<L> {
             heaviest: vec![0; rules.events],
             heaviest_path: 0,
             waiting: Vec::new(),
+            may_close_again: false,
             columns: Vec::new(),
             culprits: None,
             work: 0,
@@ -272,6 +275,7 @@ impl<L: Lane> Windows<L> {
             } else if self.propagated < self.bounds.rises() {
                 let side = self.bounds.risen_side(self.propagated);
                 self.propagated += 1;
+                self.may_close_again = true;
                 self.wake(&rules, side)?;
             } else if !self.waiting.is_empty() {
                 self.add_waiting(&rules)?;

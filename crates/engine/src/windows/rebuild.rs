@@ -17,6 +17,7 @@ impl<L: Lane> Windows<L> {
             .filter(|probe| self.heaviest_path <= probe.most_weight);
         self.state.probe = probe.ok_or(Halt::Overflow)?;
         self.state.stale = false;
+        self.may_close_again = false;
         self.state.first_edge = self.edges.len();
         self.load_arcs(rules)?;
         match self.close()? {
