@@ -88,9 +88,10 @@ impl Builder<'_> {
         }
     }
 
-    /// Any copy of the first product could be called copy 0, unless copies take turns.
+    /// Any copy of the first product could be called copy 0, unless copies take turns or their
+    /// numbers order moves that share an instant.
     fn declare_rotations(&mut self) {
-        if !takes_turns(self.cycle, 0) {
+        if !takes_turns(self.cycle, 0) && !self.has_ties {
             let copies = self.cycle.parts.iter().take_while(|part| part.product == 0);
             self.network
                 .rotations(copies.map(|part| self.starts[part.first()]).collect());
