@@ -11,7 +11,7 @@ from pathlib import Path
 from cells import checked, is_proved, run_peer, value
 from harness import solve, taktline
 
-# Family, tanks and parts: cells of 13 to 24 moves, which CP-SAT mostly proves within a second.
+# Family, tanks and parts: cells small enough for CP-SAT to prove within seconds.
 FAMILIES = [("line", "12,15", 1), ("pool", "12,14", 1), ("multi", "7,9", 2), ("mix", "6,7", 3), ("shop", "6,8", 3)]
 
 
