@@ -1,14 +1,16 @@
 //! P-time event graphs: transitions joined by places that hold each token for a window of time.
 
+mod events;
 mod findings;
 mod net;
 mod verify;
 
+pub(crate) use events::Events;
 pub use findings::{
     Bound, Consistency, Critical, Findings, Homogeneity, Rates, Slack, Step, Trajectory, amount,
 };
 pub(crate) use net::scale_of;
-pub use net::{Events, Labels, Net, Side, Window};
+pub use net::{Labels, Net, Side, Window};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use verify::{Firing, Firings};

@@ -1,13 +1,14 @@
 //! Places by position: the form that event graphs, modes and interval models share.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fmt;
 
+use foldhash::fast::RandomState;
 use serde::{Deserialize, Serialize};
 use taktline_maxplus::sparse::Arc;
 
-use super::{MOST_PLACES, Place, check_window};
+use super::{Events, MOST_PLACES, Place, check_window};
 use crate::{Error, Result, Scale, Time};
 
 /// One of the two bounds of a window.
@@ -108,24 +109,7 @@ impl<'a> Labels<'a> {
     }
 }
 
-/// Numbers events in the order that they are first named.
-#[derive(Clone, Debug, Default)]
-pub struct Events<'a> {
-    pub(crate) names: Vec<Cow<'a, str>>,
-    positions: HashMap<Cow<'a, str>, usize>,
-}
-
 impl<'a> Events<'a> {
-    pub(crate) fn number(&mut self, name: impl Into<Cow<'a, str>>) -> usize {
-        *self
-            .positions
-            .entry(name.into())
-            .or_insert_with_key(|name| {
-                self.names.push(name.clone());
-                self.names.len() - 1
-            })
-    }
-
     /// Validates the `places` at `field`, and numbers their transitions.
     pub(crate) fn windows(
         &mut self,
@@ -136,8 +120,8 @@ impl<'a> Events<'a> {
         if places.len() > MOST_PLACES {
             return Err(Error::new(format!("there are more than {MOST_PLACES} places")).at(field));
         }
-        self.positions.reserve(places.len());
-        let mut names = HashSet::new();
+        self.reserve(places.len());
+        let mut names = HashSet::default();
         let mut windows = Vec::with_capacity(places.len());
         for (position, place) in places.iter().enumerate() {
             check_place(place, strict, &mut names)
@@ -159,7 +143,7 @@ impl<'a> Events<'a> {
 fn check_place<'a>(
     place: &'a Place,
     strict: bool,
-    names: &mut HashSet<&'a str>,
+    names: &mut HashSet<&'a str, RandomState>,
 ) -> Result<(), (&'static str, Error)> {
     let what = || match &place.name {
         Some(name) => format!("the place {name:?}"),
