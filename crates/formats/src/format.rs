@@ -118,9 +118,7 @@ impl Format {
 /// Reads and validates a problem, guessing the format if none is given.
 pub fn read(source: &Source, format: Option<Format>) -> Result<Problem> {
     let format = given_or_guessed(source, format).map_err(|error| source.blame(error))?;
-    parse(source, format)
-        .and_then(|problem| problem.validate().map(|()| problem))
-        .map_err(|error| locate(source, format, error))
+    parse(source, format).map_err(|error| locate(source, format, error))
 }
 
 /// Names the file in an error about the problem read from `source`, and turns its field into a position.
@@ -142,12 +140,15 @@ fn given_or_guessed(source: &Source, format: Option<Format>) -> Result<Option<Fo
     format.map_or_else(|| guess::format(source), |format| Ok(Some(format)))
 }
 
+/// Reads a valid problem.
 fn parse(source: &Source, format: Option<Format>) -> Result<Problem> {
+    // These four leave a fault's position to `locate`. The other readers validate as they read.
+    let valid = |problem: Problem| problem.validate().map(|()| problem);
     match format {
-        Some(Format::Ron) => document::read_ron(source),
-        Some(Format::Json) => document::read_json_problem(source),
-        Some(Format::Csv) => spreadsheet::read_csv(source),
-        Some(Format::Xlsx) => spreadsheet::read_xlsx(source),
+        Some(Format::Ron) => document::read_ron(source).and_then(valid),
+        Some(Format::Json) => document::read_json_problem(source).and_then(valid),
+        Some(Format::Csv) => spreadsheet::read_csv(source).and_then(valid),
+        Some(Format::Xlsx) => spreadsheet::read_xlsx(source).and_then(valid),
         Some(Format::Dzn) => dzn::read(source),
         Some(Format::CycleRatio) => cycle_ratio::read(source),
         Some(Format::Pnml) => pnml::read(source),

@@ -191,6 +191,10 @@ impl FromStr for Time {
 }
 
 fn parse_fraction(text: &str) -> Result<Time, Cause> {
+    // The usual case, without the greatest common divisors of a division.
+    if let Ok(whole) = text.parse::<i64>() {
+        return Ok(whole.into());
+    }
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let (above, below) = (parse_decimal(above.trim())?, parse_decimal(below.trim())?);
     if below == Time::ZERO {
