@@ -12,7 +12,7 @@ use std::collections::HashMap;
 
 use roxmltree::Node;
 use taktline_model::event_graph::{EventGraph, Place};
-use taktline_model::{Error, Problem, Result, Time};
+use taktline_model::{Error, Problem, Result, Time, escape};
 
 use crate::cycle_ratio::{validate, whole};
 use crate::{Source, xml};
@@ -328,7 +328,7 @@ pub fn write(problem: &Problem) -> Result<String> {
     let unit = graph
         .unit
         .iter()
-        .map(|unit| format!("<unit>{}</unit>", xml::escape(unit)));
+        .map(|unit| format!("<unit>{}</unit>", escape::markup(unit)));
     let settings: String = unit
         .chain(graph.strict.then(|| "<strict/>".into()))
         .collect();
@@ -358,7 +358,7 @@ pub fn write(problem: &Problem) -> Result<String> {
 }
 
 fn labelled(label: &str, text: &str) -> String {
-    format!("<{label}><text>{}</text></{label}>", xml::escape(text))
+    format!("<{label}><text>{}</text></{label}>", escape::markup(text))
 }
 
 fn place_labels(place: &Place) -> impl Iterator<Item = String> {

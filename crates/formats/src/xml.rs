@@ -95,21 +95,3 @@ fn tag_at(text: &str) -> (&str, usize) {
 pub fn at(node: Node, error: Error) -> Error {
     at_offset(node.document().input_text(), node.range().start, error)
 }
-
-/// `text` made safe as an element's text or an attribute's value.
-pub fn escape(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '&' => safe.push_str("&amp;"),
-            '<' => safe.push_str("&lt;"),
-            '>' => safe.push_str("&gt;"),
-            '"' => safe.push_str("&quot;"),
-            '\t' | '\n' | '\r' => safe.push_str(&format!("&#{};", u32::from(character))),
-            // XML has no way to write these.
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => safe.push(char::REPLACEMENT_CHARACTER),
-            _ => safe.push(character),
-        }
-    }
-    safe
-}

@@ -6,6 +6,7 @@
 
 pub mod cell;
 mod error;
+pub mod escape;
 pub mod event_graph;
 pub mod generate;
 pub mod hoist_benchmark;

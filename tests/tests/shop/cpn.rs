@@ -1,7 +1,7 @@
 //! Nets of CPN Tools.
 
 use rand::RngExt;
-use taktline_formats::{Format, Source, xml};
+use taktline_formats::{Format, Source};
 use taktline_model::shop::Shop;
 use taktline_model::{Result, Time};
 
@@ -24,8 +24,12 @@ const JOB: &str = "place;a;JOB;()\nplace;b;JOB;\nPtoT;a;t;()\nTtoP;b;t;()";
 /// `orientation;place;transition;inscription`. Each is on its own line of the file, from the second.
 fn net(lines: &str) -> String {
     let element = |line: &str| {
-        let part =
-            |tag: &str, text: &str| format!("<{tag}><text>{}</text></{tag}>", xml::escape(text));
+        let part = |tag: &str, text: &str| {
+            format!(
+                "<{tag}><text>{}</text></{tag}>",
+                taktline_model::escape::markup(text)
+            )
+        };
         match line.splitn(4, ';').collect::<Vec<_>>()[..] {
             ["place", name, colours, marking] => {
                 format!(

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use taktline::Time;
+use taktline_model::escape;
 
 use super::folder::{Instance, Manifest};
 use super::options;
@@ -103,19 +104,19 @@ pub fn table<'a>(
     table.write_record(COLUMNS)?;
     for (instance, row) in rows {
         table.write_record([
-            as_text(&instance.name),
+            escape::spreadsheet(&instance.name),
             row.status.to_string(),
             or_blank(row.value),
             or_blank(row.lower_bound),
             or_blank(row.gap.map(|gap| format!("{gap:.6}"))),
             or_blank(row.seconds.map(|seconds| format!("{seconds:.6}"))),
-            as_text(options::seed(&manifest.options)),
-            as_text(&manifest.taktline),
+            escape::spreadsheet(options::seed(&manifest.options)),
+            escape::spreadsheet(&manifest.taktline),
             or_blank(instance.known),
             or_blank(instance.known.map(|known| known.judge(row))),
-            as_text(row.kind.as_deref().unwrap_or_default()),
-            as_text(&instance.file.to_string_lossy()),
-            as_text(row.message.as_deref().unwrap_or_default()),
+            escape::spreadsheet(row.kind.as_deref().unwrap_or_default()),
+            escape::spreadsheet(&instance.file.to_string_lossy()),
+            escape::spreadsheet(row.message.as_deref().unwrap_or_default()),
         ])?;
     }
     Ok(String::from_utf8(table.into_inner()?)?)
@@ -124,10 +125,4 @@ pub fn table<'a>(
 /// The value as text, or nothing.
 pub fn or_blank(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
-}
-
-/// Keeps a spreadsheet from running a name as a formula.
-fn as_text(text: &str) -> String {
-    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
-    format!("{}{text}", if is_formula { "'" } else { "" })
 }

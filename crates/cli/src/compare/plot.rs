@@ -1,5 +1,7 @@
 //! The instances solved against time, as SVG.
 
+use taktline_model::escape;
+
 const LEFT: f64 = 64.0;
 const RIGHT: f64 = 690.0;
 const TOP: f64 = 70.0;
@@ -100,8 +102,7 @@ fn round_step(most: usize) -> usize {
 }
 
 fn text(x: f64, y: f64, anchor: &str, words: &str) -> String {
-    let words = words.replace('&', "&amp;").replace('<', "&lt;");
-    let words = words.replace('>', "&gt;").replace(char::is_control, " ");
+    let words = escape::markup(words);
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{words}</text>\n")
 }
 

@@ -1,6 +1,6 @@
 //! The XML of CPN Tools 4 (format 6), with the graphics that the tool expects of each element.
 
-use crate::xml;
+use taktline_model::escape::markup;
 
 /// A position on the page; `y` grows upwards.
 pub(super) type Point = (i64, i64);
@@ -51,7 +51,7 @@ fn escape(text: &str) -> String {
             format!("&#{};", u32::from(c))
         }
     };
-    xml::escape(text).chars().map(ascii).collect()
+    markup(text).chars().map(ascii).collect()
 }
 
 fn id(element: usize, part: usize) -> String {

@@ -1,6 +1,6 @@
 //! The filled fields of a sheet, with their places.
 
-use taktline_model::{Error, Result};
+use taktline_model::{Error, Result, escape};
 
 use crate::source::excerpt;
 
@@ -111,7 +111,7 @@ impl Field {
         let guarded = self
             .text
             .strip_prefix('\'')
-            .filter(|rest| rest.starts_with(FORMULA_STARTS));
+            .filter(|rest| escape::is_formula(rest));
         guarded.unwrap_or(&self.text)
     }
 
@@ -124,6 +124,3 @@ impl Field {
         Error::new(cause).at_position(self.place.0, self.place.1)
     }
 }
-
-/// A spreadsheet takes text that starts with one of these for a formula.
-pub(super) const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];

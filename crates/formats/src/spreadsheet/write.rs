@@ -1,9 +1,9 @@
 //! A cell as comma-separated text that reads back as the same cell.
 
 use taktline_model::cell::{Cell, Product, Station, Step};
+use taktline_model::escape::spreadsheet as text;
 use taktline_model::{Error, Problem, Result, Time};
 
-use super::grid::FORMULA_STARTS;
 use crate::Source;
 
 /// Writes a cell that a sheet can hold.
@@ -48,15 +48,6 @@ fn comparable(cell: &Cell) -> Cell {
         cell.stations.sort_by(|a, b| a.name.cmp(&b.name));
     }
     cell
-}
-
-fn text(name: &str) -> String {
-    let guard = if name.starts_with(FORMULA_STARTS) {
-        "'"
-    } else {
-        ""
-    };
-    format!("{guard}{name}")
 }
 
 fn time(time: Option<Time>) -> String {

@@ -1,7 +1,8 @@
 //! The HTML page. It holds its own style, script and data, and may load nothing.
 
+use taktline_model::escape;
+
 use super::records::{Records, Value};
-use super::svg::escape;
 use super::{Figure, Report};
 
 const STYLE: &str = include_str!("page.css");
@@ -11,7 +12,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 const MOST_ROWS: usize = 2000;
 
 pub(super) fn html(report: &Report) -> String {
-    let (name, status) = (escape(&report.name), escape(&report.status));
+    let (name, status) = (escape::markup(&report.name), escape::markup(&report.status));
     let kind = report.kind.replace('_', " ");
     let facts: String = report
         .facts
@@ -60,16 +61,16 @@ fn fact(label: &str, value: &str) -> String {
     let (main, aside) = value.split_at(value.find(" (").unwrap_or(value.len()));
     format!(
         "<div><dt>{}</dt><dd>{}<small>{}</small></dd></div>",
-        escape(label),
-        escape(main),
-        escape(aside)
+        escape::markup(label),
+        escape::markup(main),
+        escape::markup(aside)
     )
 }
 
 fn section(title: &str, body: &str) -> String {
     format!(
         "<section>\n<h2>{}</h2>\n{body}\n</section>\n",
-        escape(title)
+        escape::markup(title)
     )
 }
 
@@ -81,11 +82,11 @@ fn figure(figure: &Figure) -> String {
 <input id="time" type="range" min="0" max="1" step="0.001" value="0" aria-label="Time in the cycle"/>
 <output id="clock"></output>
 </div>"#,
-            escape(&motion.to_string())
+            escape::markup(&motion.to_string())
         )
     });
     let (caption, drawing) = (
-        escape(&figure.caption),
+        escape::markup(&figure.caption),
         figure.drawing.element(&figure.title),
     );
     let body = format!(
@@ -101,7 +102,7 @@ fn explanation(report: &Report) -> String {
     }
     let lines = report.explanation.iter().take(MOST_ROWS);
     let items: String = lines
-        .map(|line| format!("<li>{}</li>\n", escape(line.trim())))
+        .map(|line| format!("<li>{}</li>\n", escape::markup(line.trim())))
         .collect();
     section("Findings", &format!("<ul>\n{items}</ul>"))
 }
@@ -119,10 +120,13 @@ fn table(records: &Records) -> String {
         } else {
             ""
         };
-        format!("<th{class}>{}</th>", escape(&heading.replace('_', " ")))
+        format!(
+            "<th{class}>{}</th>",
+            escape::markup(&heading.replace('_', " "))
+        )
     };
     let cell = |value: &Value| match value {
-        Value::Text(text) => format!("<td>{}</td>", escape(text)),
+        Value::Text(text) => format!("<td>{}</td>", escape::markup(text)),
         Value::Number(time) => format!(r#"<td class="number">{}</td>"#, time.to_decimal()),
         Value::Blank => "<td></td>".into(),
     };
@@ -144,14 +148,12 @@ fn table(records: &Records) -> String {
 }
 
 fn as_text(text: &str, open: bool) -> String {
-    let mut lines: Vec<&str> = text.lines().take(MOST_ROWS + 1).collect();
+    let lines = text.lines().take(MOST_ROWS + 1);
+    let mut lines: Vec<String> = lines.map(escape::markup).collect();
     if let Some(last) = lines.get_mut(MOST_ROWS) {
-        *last = "…";
+        *last = "…".into();
     }
-    let (open, text) = (
-        if open { r#" open="""# } else { "" },
-        escape(&lines.join("\n")),
-    );
+    let (open, text) = (if open { r#" open="""# } else { "" }, lines.join("\n"));
     format!(
         "<section>\n<details{open}><summary>The result as text</summary>\n<pre>{text}</pre></details>\n</section>\n"
     )

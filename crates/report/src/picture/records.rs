@@ -1,6 +1,6 @@
 //! A schedule as rows, for a page's table and for CSV.
 
-use taktline_model::{Error, Result, Time};
+use taktline_model::{Error, Result, Time, escape};
 
 pub struct Records {
     pub title: &'static str,
@@ -72,10 +72,7 @@ impl Value {
     /// A spreadsheet would run `=1+1` and take `1/3` for a date, so the one is quoted and the other rounded.
     fn for_spreadsheet(&self) -> String {
         match self {
-            Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
-                format!("'{text}")
-            }
-            Value::Text(text) => text.clone(),
+            Value::Text(text) => escape::spreadsheet(text),
             Value::Number(time) if time.denominator() == 1 => time.to_string(),
             Value::Number(time) => time.to_f64().to_string(),
             Value::Blank => String::new(),

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use taktline_model::escape;
+
 /// The usual width of a drawing.
 pub const WIDTH: f64 = 1080.0;
 
@@ -23,23 +25,6 @@ pub fn colour(index: usize) -> &'static str {
         "#34477d", "#a89410",
     ];
     PALETTE[index % PALETTE.len()]
-}
-
-/// `text` made safe inside an element or an attribute, in HTML and in XML.
-pub fn escape(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '&' => safe.push_str("&amp;"),
-            '<' => safe.push_str("&lt;"),
-            '>' => safe.push_str("&gt;"),
-            '"' => safe.push_str("&quot;"),
-            '\n' => safe.push('\n'),
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => safe.push(' '),
-            _ => safe.push(character),
-        }
-    }
-    safe
 }
 
 /// About how wide `text` is drawn.
@@ -138,7 +123,7 @@ impl Drawing {
 
     /// Groups what `draw` adds, with a note that shows under the pointer.
     pub fn noted(&mut self, note: &str, draw: impl FnOnce(&mut Drawing)) {
-        self.markup(format_args!("<g><title>{}</title>", escape(note)));
+        self.markup(format_args!("<g><title>{}</title>", escape::markup(note)));
         draw(self);
         self.body.push_str("</g>\n");
     }
@@ -198,7 +183,7 @@ impl Drawing {
             Anchor::Middle => r#" text-anchor="middle""#,
             Anchor::End => r#" text-anchor="end""#,
         };
-        let (y, text) = (y + 4.0, escape(text));
+        let (y, text) = (y + 4.0, escape::markup(text));
         self.markup(format_args!(
             r#"<text x="{x:.1}" y="{y:.1}" fill="{colour}"{anchor}>{text}</text>"#
         ));
@@ -253,8 +238,8 @@ impl Drawing {
 </svg>
 "##,
             self.opening(height, name, &size),
-            escape(&fit(name, 0.6 * width)),
-            escape(summary),
+            escape::markup(&fit(name, 0.6 * width)),
+            escape::markup(summary),
             self.body
         )
     }
@@ -263,7 +248,7 @@ impl Drawing {
         format!(
             r#"<svg {more} viewBox="0 0 {:.0} {height:.0}" role="img" aria-label="{}" font-family="{FONT}" font-size="12" stroke-linejoin="round">"#,
             self.width,
-            escape(label)
+            escape::markup(label)
         )
     }
 }
