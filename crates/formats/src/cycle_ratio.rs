@@ -10,6 +10,7 @@ use taktline_model::event_graph::{EventGraph, Place};
 use taktline_model::{Error, Problem, Result, Time};
 
 use crate::Source;
+use crate::source::{at_item, excerpt};
 
 const SYNTAX: &str =
     "a file has one line \"p name nodes arcs\", then lines \"a from to weight tokens\"";
@@ -62,35 +63,16 @@ pub fn read(source: &Source) -> Result<Problem> {
         places,
         ..EventGraph::default()
     };
-    validate(graph, |place, error| error.at_line(lines[place]))
-}
-
-/// Validates a graph, and has `locate` put an error at the place that it blames.
-pub(crate) fn validate(
-    graph: EventGraph,
-    locate: impl Fn(usize, Error) -> Error,
-) -> Result<Problem> {
-    let blamed = |error: &Error| {
-        error
-            .field()?
-            .strip_prefix("places[")?
-            .split_once(']')?
-            .0
-            .parse()
-            .ok()
-    };
-    match graph.validate() {
-        Ok(()) => Ok(Problem::EventGraph(graph)),
-        Err(error) => Err(match blamed(&error) {
-            Some(place) => locate(place, error),
-            None => error,
-        }),
-    }
+    let at_line = |place: usize, error: Error| error.at_line(lines[place]);
+    graph
+        .validate()
+        .map_err(|error| at_item(error, "places", at_line))?;
+    Ok(Problem::EventGraph(graph))
 }
 
 pub(crate) fn whole<T: FromStr>(word: &str, what: &str) -> Result<T> {
     word.parse().map_err(|_| {
-        let word: String = word.chars().take(48).collect();
+        let word = excerpt(word);
         Error::new(format!(
             "{what} is {word:?}, which is not a whole number from 0, or is too large"
         ))

@@ -9,6 +9,7 @@ use taktline_model::hoist_benchmark::{HoistBenchmark, INF, Tank};
 use taktline_model::{Error, Problem, Result, Version, names};
 
 use crate::Source;
+use crate::source::excerpt;
 
 /// Each parameter, with the field of the problem that it fills.
 const PARAMETERS: [(&str, &str); 9] = [
@@ -116,7 +117,7 @@ impl<'a> Tokens<'a> {
     fn unexpected(&self, wanted: &str, found: &str) -> Error {
         let found = match found {
             "" => "the end of the file".into(),
-            _ => format!("{:?}", found.chars().take(40).collect::<String>()),
+            _ => format!("{:?}", excerpt(found)),
         };
         Error::new(format!("expected {wanted}, found {found}")).at_line(self.line)
     }
@@ -207,9 +208,8 @@ impl<'a> Data<'a> {
             let name = tokens.next();
             let known = PARAMETERS.map(|parameter| parameter.0);
             if !known.contains(&name) {
-                let nearest = names::nearest(name, known).unwrap_or_default();
                 let error = tokens.unexpected("a parameter of the hoist benchmark", name);
-                return Err(error.with_help(format!("did you mean {nearest:?}?")));
+                return Err(names::suggest(error, name, known));
             }
             if data.get(name).is_ok() {
                 return Err(Error::new(format!("{name} is given twice")).at_line(tokens.line));

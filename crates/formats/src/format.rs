@@ -80,10 +80,8 @@ impl FromStr for Format {
             .find(|entry| entry.1.eq_ignore_ascii_case(name))
             .map(|entry| entry.0)
             .ok_or_else(|| {
-                let nearest =
-                    names::nearest(name, FORMATS.map(|entry| entry.1)).unwrap_or_default();
-                Error::new(format!("there is no format named {name:?}"))
-                    .with_help(format!("did you mean {nearest:?}?"))
+                let error = Error::new(format!("there is no format named {name:?}"));
+                names::suggest(error, name, FORMATS.map(|entry| entry.1))
             })
     }
 }

@@ -14,7 +14,8 @@ use roxmltree::Node;
 use taktline_model::event_graph::{EventGraph, Place};
 use taktline_model::{Error, Problem, Result, Time, escape};
 
-use crate::cycle_ratio::{validate, whole};
+use crate::cycle_ratio::whole;
+use crate::source::at_item;
 use crate::{Source, xml};
 
 const OURS: &str = r#"<toolspecific tool="taktline" version="1">"#;
@@ -93,7 +94,11 @@ pub fn read(source: &Source) -> Result<Problem> {
             other => return Err(fault(net, format!("has the unknown setting <{other}>"))),
         }
     }
-    validate(graph, |place, error| xml::at(parts.places[place], error))
+    let at_node = |place: usize, error| xml::at(parts.places[place], error);
+    graph
+        .validate()
+        .map_err(|error| at_item(error, "places", at_node))?;
+    Ok(Problem::EventGraph(graph))
 }
 
 /// The parts of a net, from all its pages.

@@ -7,6 +7,7 @@ use taktline_model::project::{Job, Project, Resource, Step};
 use taktline_model::{Error, Problem, Result, Time};
 
 use crate::Source;
+use crate::source::{at_item, excerpt};
 
 /// A line's number in the file, and the whole numbers on it.
 type Row = (usize, Vec<u32>);
@@ -30,15 +31,10 @@ pub fn read(source: &Source) -> Result<Problem> {
         jobs,
         ..Project::default()
     };
-    project.validate().map_err(|error| {
-        let job = error
-            .field()
-            .and_then(|field| field.strip_prefix("jobs[")?.split_once(']')?.0.parse().ok());
-        match job.and_then(|job: usize| links.get(job)) {
-            Some(row) => error.at_line(row.0),
-            None => error,
-        }
-    })?;
+    let at_line = |job: usize, error: Error| error.at_line(links[job].0);
+    project
+        .validate()
+        .map_err(|error| at_item(error, "jobs", at_line))?;
     Ok(Problem::Project(project))
 }
 
@@ -155,7 +151,7 @@ impl File<'_> {
 
 fn number(word: &str, line: usize) -> Result<u32> {
     word.parse().map_err(|_| {
-        let word: String = word.chars().take(24).collect();
+        let word = excerpt(word);
         Error::new(format!(
             "{word:?} is not a whole number from 0 to {}",
             u32::MAX

@@ -11,6 +11,7 @@ use taktline_model::shop::{MOST_RESOURCES, MOST_TASKS, Resource, Shop, Task};
 use taktline_model::{Error, Problem, Result, Time};
 
 use crate::Source;
+use crate::source::{at_item, excerpt};
 
 /// Reads a flexible job shop.
 pub fn read_fjsp(source: &Source) -> Result<Problem> {
@@ -70,7 +71,7 @@ impl Word<'_> {
     }
 
     fn unexpected(&self, what: &str) -> Error {
-        let text: String = self.text.chars().take(24).collect();
+        let text = excerpt(self.text);
         self.blame(format!("expected {what}, found {text:?}"))
     }
 
@@ -301,22 +302,9 @@ impl Jobs {
                 });
             }
         }
+        let at_line = |task: usize, error: Error| error.at_line(lines[task]);
         shop.validate()
-            .map_err(|error| match task_at_fault(&error) {
-                Some(task) => error.at_line(lines[task]),
-                None => error,
-            })?;
+            .map_err(|error| at_item(error, "tasks", at_line))?;
         Ok(Problem::Shop(shop))
     }
-}
-
-/// The position of the task that a shop's validation blames.
-pub(crate) fn task_at_fault(error: &Error) -> Option<usize> {
-    error
-        .field()?
-        .strip_prefix("tasks[")?
-        .split(']')
-        .next()?
-        .parse()
-        .ok()
 }

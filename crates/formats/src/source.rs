@@ -113,3 +113,22 @@ pub(crate) fn excerpt(text: &str) -> String {
         None => text.into(),
     }
 }
+
+/// Has `place` give `error` a position, if it blames an item of the problem's `list`.
+pub(crate) fn at_item(
+    error: Error,
+    list: &str,
+    place: impl FnOnce(usize, Error) -> Error,
+) -> Error {
+    let index = error.field().and_then(|field| {
+        let (index, _) = field
+            .strip_prefix(list)?
+            .strip_prefix('[')?
+            .split_once(']')?;
+        index.parse().ok()
+    });
+    match index {
+        Some(index) => place(index, error),
+        None => error,
+    }
+}

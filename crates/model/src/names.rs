@@ -44,11 +44,16 @@ impl<'a> Names<'a> {
     pub fn find(&self, name: &str) -> Result<usize> {
         self.positions.get(name).copied().ok_or_else(|| {
             let error = Error::new(format!("there is no {} named {name:?}", self.sort));
-            match nearest(name, self.declared.iter().copied()) {
-                Some(other) => error.with_help(format!("did you mean {other:?}?")),
-                None => error,
-            }
+            suggest(error, name, self.declared.iter().copied())
         })
+    }
+}
+
+/// `error`, with the known word that is most like `word` as its cure.
+pub fn suggest<'a>(error: Error, word: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    match nearest(word, known) {
+        Some(other) => error.with_help(format!("did you mean {other:?}?")),
+        None => error,
     }
 }
 

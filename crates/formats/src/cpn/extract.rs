@@ -12,7 +12,7 @@ use super::net::{Arc, Inscription, Net, Transition, refuse};
 use super::structure::{Structure, tokens_in};
 use super::syntax::Expression;
 use super::value::{Tokens, Value, arithmetic};
-use crate::shop_text::task_at_fault;
+use crate::source::at_item;
 use crate::xml;
 
 struct Extractor<'a> {
@@ -81,11 +81,9 @@ pub(super) fn shop(net: &Net, name: String) -> Result<Shop> {
         tasks,
         ..Shop::default()
     };
+    let at_node = |task: usize, error| xml::at(net.transitions[kept[task]].node, error);
     shop.validate()
-        .map_err(|error| match task_at_fault(&error) {
-            Some(task) => xml::at(net.transitions[kept[task]].node, error),
-            None => error,
-        })?;
+        .map_err(|error| at_item(error, "tasks", at_node))?;
     Ok(shop)
 }
 

@@ -66,9 +66,8 @@ impl FromStr for Family {
     fn from_str(name: &str) -> Result<Family> {
         let entry = FAMILIES.iter().find(|entry| entry.1 == name);
         entry.map(|entry| entry.0).ok_or_else(|| {
-            let nearest = names::nearest(name, FAMILIES.map(|entry| entry.1)).unwrap_or_default();
-            Error::new(format!("there is no family named {name:?}"))
-                .with_help(format!("did you mean {nearest:?}?"))
+            let error = Error::new(format!("there is no family named {name:?}"));
+            names::suggest(error, name, FAMILIES.map(|entry| entry.1))
         })
     }
 }

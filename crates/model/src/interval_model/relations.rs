@@ -7,7 +7,7 @@ use taktline_maxplus::linear::{Number, number};
 
 use super::{IntervalModel, MOST_EVENTS, MOST_ROWS, Row, Term};
 use crate::event_graph::{Events, Firings, Homogeneity, Labels, Side, Window, first_times};
-use crate::names::{Names, nearest};
+use crate::names::{Names, suggest};
 use crate::{Error, Result, Time, Violation};
 
 /// `factor * event(k + step)`.
@@ -196,12 +196,11 @@ fn dates_of<'a>(
             Some(place) => Ok(duration(&windows[place], factor, term.step).into()),
             None => {
                 let error = Error::new(format!("there is no place named {name:?}"));
-                Err(
-                    match nearest(name, places.iter().map(|it| it.name.as_str())) {
-                        Some(other) => error.with_help(format!("did you mean {other:?}?")),
-                        None => error,
-                    },
-                )
+                Err(suggest(
+                    error,
+                    name,
+                    places.iter().map(|it| it.name.as_str()),
+                ))
             }
         },
         (None, Some(event)) if !event.trim().is_empty() => Ok(vec![Date {
