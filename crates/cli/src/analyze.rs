@@ -85,16 +85,12 @@ impl Args {
             analyzer = analyzer.order_of(&Solution::load(problem, file)?);
         }
         analyzer = self.schedule.iter().fold(analyzer, Analyzer::schedule);
-        analyzer = self
-            .slack
-            .then_some(true)
-            .into_iter()
-            .fold(analyzer, Analyzer::slack);
-        analyzer = self
-            .trajectory
-            .then_some(true)
-            .into_iter()
-            .fold(analyzer, Analyzer::trajectory);
+        if self.slack {
+            analyzer = analyzer.slack(true);
+        }
+        if self.trajectory {
+            analyzer = analyzer.trajectory(true);
+        }
         Ok(self
             .time_limit
             .into_iter()

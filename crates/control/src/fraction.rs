@@ -2,14 +2,6 @@
 
 use taktline_model::Time;
 
-/// A result file spells no numerator or denominator above this.
-const GREATEST_TERM: i128 = 10_i128.pow(30);
-
-/// Whether a result file can hold `value`.
-pub fn fits(value: &Time) -> bool {
-    value.numerator().max(value.denominator()) <= GREATEST_TERM
-}
-
 /// The first convergent of the continued fraction of `value` that is within the relative `error`.
 pub fn simplest(value: f64, error: f64) -> Option<Time> {
     let (mut above, mut below) = ((1_i128, 0_i128), (0_i128, 1_i128));
@@ -21,7 +13,7 @@ pub fn simplest(value: f64, error: f64) -> Option<Time> {
         };
         (above, below) = (next(above)?, next(below)?);
         if (above.0 as f64 / below.0 as f64 - value).abs() <= error * value {
-            return Some(Time::new(above.0, below.0)).filter(fits);
+            return Some(Time::new(above.0, below.0)).filter(Time::fits_in_text);
         }
         rest = rest.fract().recip();
     }
@@ -41,7 +33,7 @@ pub fn decimal(value: f64, digits: i32) -> Option<Time> {
     }
     let places = (digits - 1 - value.log10().floor().min(40.0) as i32).clamp(0, 30);
     let scaled = (value * 10_f64.powi(places)).floor() as i128;
-    Some(Time::new(scaled, 10_i128.pow(places.unsigned_abs()))).filter(fits)
+    Some(Time::new(scaled, 10_i128.pow(places.unsigned_abs()))).filter(Time::fits_in_text)
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@
 use taktline_model::project::{JobPlan, Objective, Plan, Stretch};
 use taktline_model::{Exact, Time};
 
-use crate::fraction::{decimal, fits, recognise, simplest};
+use crate::fraction::{decimal, recognise, simplest};
 use crate::instance::Instance;
 use crate::trajectory::Trajectory;
 
@@ -168,7 +168,7 @@ impl Rounding<'_> {
     fn loss(&self, plan: &Plan) -> Option<Time> {
         let loss = self.instance.project.loss(plan)?;
         if plan.exact {
-            loss.exact.filter(fits)
+            loss.exact.filter(Time::fits_in_text)
         } else if loss.rough <= 1e-3 * self.instance.allowed_gap(0.0).min(1e-6) {
             Some(Time::ZERO)
         } else {

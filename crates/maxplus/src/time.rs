@@ -11,7 +11,7 @@ use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// The greatest numerator or denominator that text may spell.
-const GREATEST_TERM: i128 = 10_i128.pow(30);
+const GREATEST_TERM: u128 = 10_u128.pow(30);
 
 /// An exact time, or any other exact quantity: a fraction in lowest terms.
 ///
@@ -83,6 +83,15 @@ impl Time {
     pub fn to_decimal(self) -> String {
         self.as_short_decimal()
             .map_or_else(|| self.to_string(), |value| value.to_string())
+    }
+
+    // Whether a file can spell it; for Taktline's own crates, and not part of the stable interface.
+    #[doc(hidden)]
+    pub fn fits_in_text(&self) -> bool {
+        let terms = [self.numerator(), self.denominator()];
+        terms
+            .iter()
+            .all(|term| term.unsigned_abs() <= GREATEST_TERM)
     }
 
     /// The float whose shortest spelling is exactly this time.
@@ -200,8 +209,10 @@ fn parse_fraction(text: &str) -> Result<Time, Cause> {
     if below == Time::ZERO {
         return Err(Cause::ZeroDenominator);
     }
-    let fits = |time: &Time| time.numerator().abs().max(time.denominator()) <= GREATEST_TERM;
-    above.checked_div(below).filter(fits).ok_or(Cause::TooLarge)
+    above
+        .checked_div(below)
+        .filter(Time::fits_in_text)
+        .ok_or(Cause::TooLarge)
 }
 
 fn parse_decimal(text: &str) -> Result<Time, Cause> {

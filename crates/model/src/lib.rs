@@ -28,3 +28,8 @@ pub use problem::Problem;
 pub use run::{Run, Settings, Stop, Watcher};
 pub use taktline_maxplus::{Exact, Scale, Time};
 pub use version::Version;
+
+/// Whether a file may leave the value out.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

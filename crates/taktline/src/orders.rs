@@ -20,10 +20,8 @@ use std::collections::{HashSet, VecDeque};
 
 use taktline_model::{Error, Result, Status};
 
+use crate::solver::MOST_LISTED;
 use crate::{Problem, Solution, Solver};
-
-/// The most orders that one solve lists.
-const MOST_ORDERS: usize = 10_000;
 
 /// An iterator over a problem's distinct orders, best first. [`Solver::orders`] makes it.
 #[derive(Clone, Debug)]
@@ -74,12 +72,12 @@ impl Orders {
             .chain(others)
             .filter(|solution| self.seen.insert(solution.order()));
         self.ready.extend(new.map(Ok));
-        if is_full && top == MOST_ORDERS {
+        if is_full && top == MOST_LISTED {
             return Err(Error::new(format!(
-                "at most {MOST_ORDERS} orders can be listed"
+                "at most {MOST_LISTED} orders can be listed"
             )));
         }
-        self.top = is_full.then_some(MOST_ORDERS.min(8 * top));
+        self.top = is_full.then_some(MOST_LISTED.min(8 * top));
         Ok(())
     }
 }

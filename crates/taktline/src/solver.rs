@@ -13,7 +13,8 @@ use crate::kinds::Kind;
 use crate::{Cancel, Problem, Progress, Solution};
 
 const MOST_THREADS: usize = 1024;
-const MOST_LISTED: usize = 10_000;
+/// The most orders that one solve lists.
+pub(crate) const MOST_LISTED: usize = 10_000;
 
 /// Finds the best schedule of a problem.
 ///

@@ -7,9 +7,6 @@ use taktline_model::shop::MOST_RESOURCES;
 
 use super::syntax::Fault;
 
-/// The greatest numerator or denominator, as in problem files.
-const GREATEST_TERM: u128 = 10_u128.pow(30);
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Value {
     Number(Time),
@@ -149,14 +146,8 @@ pub(super) fn arithmetic(left: Time, operator: &str, right: Time) -> Result<Time
         "div" => quotient(),
         _ => quotient().and_then(|quotient| left.checked_sub(quotient.checked_mul(right)?)),
     };
-    let fits = |time: &Time| {
-        time.numerator()
-            .unsigned_abs()
-            .max(time.denominator().unsigned_abs())
-            <= GREATEST_TERM
-    };
     result
-        .filter(fits)
+        .filter(Time::fits_in_text)
         .ok_or_else(|| "a number has too many digits for exact arithmetic".into())
 }
 

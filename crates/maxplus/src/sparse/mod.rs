@@ -156,21 +156,9 @@ impl Graph {
 
     /// The feasible periods at or above `from`.
     pub fn interval(&mut self, from: Time) -> Result<Interval, Conflict> {
-        self.interval_until(from, &|| false).expect(UNSTOPPED)
-    }
-
-    /// As [`Graph::interval`], or nothing once `stop` says so.
-    pub fn interval_until(
-        &mut self,
-        from: Time,
-        stop: &dyn Fn() -> bool,
-    ) -> Option<Result<Interval, Conflict>> {
-        let least = match self.least_period_until(from, stop)? {
-            Ok(least) => least,
-            Err(conflict) => return Some(Err(conflict)),
-        };
-        let greatest = self.greatest_period_until(stop)?;
-        Some(Ok(Interval { least, greatest }))
+        let least = self.least_period(from)?;
+        let greatest = self.greatest_period_until(&|| false).expect(UNSTOPPED);
+        Ok(Interval { least, greatest })
     }
 
     /// The greatest period, if there is one, of a graph that has some feasible period; or nothing

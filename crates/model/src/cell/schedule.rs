@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::timeline::Timeline;
 use super::track::Path;
-use crate::Exact;
+use crate::{Exact, is_default};
 
 /// What happens in one cycle of a cell.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -39,7 +39,7 @@ pub struct TimedMove {
     /// When the lift begins. It follows one part through the cell, so it may exceed the cycle time.
     pub start: Exact,
     /// How much longer than its carry time the move takes.
-    #[serde(default, skip_serializing_if = "is_zero")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub wait: Exact,
     /// The robot that makes it, if there are several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -53,8 +53,4 @@ pub struct Cleaning {
     pub station: String,
     /// When the cleaning begins, in any cycle.
     pub start: Exact,
-}
-
-pub(super) fn is_zero(time: &Exact) -> bool {
-    *time == Exact::default()
 }

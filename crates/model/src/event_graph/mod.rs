@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use verify::{Firing, Firings};
 pub(crate) use verify::{Replay, first_times};
 
-use crate::{Error, Result, Time, Version};
+use crate::{Error, Result, Time, Version, is_default};
 
 /// The most places in a graph, and the most tokens in a place.
 pub const MOST_PLACES: usize = 1_000_000;
@@ -65,10 +65,6 @@ pub struct Place {
     /// In a strict graph, how long each token has been there at time 0; all 0 by default.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tags: Vec<Time>,
-}
-
-pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 impl Place {

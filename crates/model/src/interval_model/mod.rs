@@ -7,8 +7,8 @@ pub use relations::{Date, Relation, Relations};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::event_graph::{Place, is_default};
-use crate::{Result, Time, Version};
+use crate::event_graph::Place;
+use crate::{Result, Time, Version, is_default};
 
 /// The most events in a model.
 pub const MOST_EVENTS: usize = 300;

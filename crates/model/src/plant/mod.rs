@@ -17,11 +17,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::sequence::{Counter, State};
-use crate::{Result, Time, Version};
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
+use crate::{Result, Time, Version, is_default};
 
 /// Resources, the activities that hold them, and the items that are wanted.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -6,7 +6,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-use crate::{Time, Version};
+use crate::{Time, Version, is_default};
 
 /// Jobs in a precedence network that run faster or slower as resources allow.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -196,10 +196,6 @@ impl fmt::Display for Objective {
             Objective::Backlog => "backlog",
         })
     }
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 /// Reads amounts by resource. A plain map would keep the last of two equal keys in silence.

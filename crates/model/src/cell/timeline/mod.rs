@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Cleaning;
 use super::track::Path;
-use crate::Exact;
+use crate::{Exact, is_default};
 
 /// The most moves in a timeline.
 pub const MOST_MOVES: usize = 20_000;
@@ -49,7 +49,7 @@ pub struct TimedMove {
     /// When the lift begins.
     pub start: Exact,
     /// How much longer than its carry time the move takes.
-    #[serde(default, skip_serializing_if = "super::schedule::is_zero")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub wait: Exact,
     /// The robot that makes it, if there are several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
