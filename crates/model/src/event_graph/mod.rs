@@ -10,7 +10,7 @@ pub use findings::{
     Bound, Consistency, Critical, Findings, Homogeneity, Rates, Slack, Step, Trajectory, amount,
 };
 pub(crate) use net::scale_of;
-pub use net::{Labels, Net, Side, Window};
+pub use net::{Labels, Net, Side, Window, by_position};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use verify::{Firing, Firings};
@@ -90,11 +90,10 @@ impl EventGraph {
 
     /// The graph by position. Window `i` is place `i`.
     pub fn net(&self) -> Result<Net<'_>> {
-        let mut events = Events::default();
-        let windows = events.windows("places", &self.places, self.strict)?;
+        let (events, windows) = by_position(&self.places, self.strict)?;
         let scale = net::scale_of([("places".into(), &self.places[..])], [])?;
         Ok(Net {
-            events: events.names,
+            events,
             windows,
             scale,
         })

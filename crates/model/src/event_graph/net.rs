@@ -139,6 +139,13 @@ impl<'a> Events<'a> {
     }
 }
 
+/// The transitions that `places` name, and the window of each place between them.
+pub fn by_position(places: &[Place], strict: bool) -> Result<(Vec<Cow<'_, str>>, Vec<Window<'_>>)> {
+    let mut events = Events::default();
+    let windows = events.windows("places", places, strict)?;
+    Ok((events.names, windows))
+}
+
 /// The first fault of a place, with the name of its field.
 fn check_place<'a>(
     place: &'a Place,

@@ -1,10 +1,9 @@
 //! What an analysis found: its figures, its critical places on the graph, and its trajectory.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 use taktline_model::Problem;
-use taktline_model::event_graph::{Bound, Findings, Place, Window};
+use taktline_model::event_graph::{Bound, Findings, Place, by_position};
 
 use super::Report;
 use super::graph::{Graph, Mark};
@@ -55,8 +54,8 @@ impl Report {
     /// Adds the graph of a problem that has places, or one for each mode that matters.
     pub fn graphs(&mut self, problem: &Problem, findings: &Findings) {
         match problem {
-            Problem::EventGraph(graph) => self.places(&graph.places, findings),
-            Problem::IntervalModel(model) => self.places(&model.places, findings),
+            Problem::EventGraph(graph) => self.places(&graph.places, graph.strict, findings),
+            Problem::IntervalModel(model) => self.places(&model.places, false, findings),
             Problem::Switched(switched) => {
                 let Ok(system) = switched.system() else {
                     return;
@@ -81,25 +80,10 @@ impl Report {
         }
     }
 
-    fn places(&mut self, places: &[Place], findings: &Findings) {
-        let (mut events, mut positions): (Vec<Cow<str>>, HashMap<&str, usize>) = Default::default();
-        let mut windows = Vec::new();
-        for place in places {
-            let [from, to] = [&*place.from, &*place.to].map(|name| {
-                *positions.entry(name).or_insert_with(|| {
-                    events.push(name.into());
-                    events.len() - 1
-                })
-            });
-            windows.push(Window {
-                name: place.name.as_deref(),
-                from,
-                to,
-                tokens: place.tokens,
-                min: Some(place.min),
-                max: place.max,
-            });
-        }
+    fn places(&mut self, places: &[Place], strict: bool, findings: &Findings) {
+        let Ok((events, windows)) = by_position(places, strict) else {
+            return;
+        };
         self.graph(
             "Event graph",
             &Graph {

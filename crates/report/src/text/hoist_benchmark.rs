@@ -1,6 +1,6 @@
 //! A schedule of a benchmark line as text.
 
-use taktline_model::Time;
+use taktline_model::cell::phase;
 use taktline_model::hoist_benchmark::{HoistBenchmark, Move, Schedule};
 
 use super::Table;
@@ -16,7 +16,7 @@ pub fn describe(line: &HoistBenchmark, schedule: &Schedule) -> String {
             line.place(index + 1),
             entry.hoist.to_string(),
             entry.start.0.to_decimal(),
-            in_cycle(schedule, entry).to_decimal(),
+            phase(entry.start.0, schedule.cycle_time.0).to_decimal(),
         ];
         if let Some(next) = moves.get(index + 1) {
             let window = line.window(index + 1);
@@ -38,9 +38,4 @@ pub fn describe(line: &HoistBenchmark, schedule: &Schedule) -> String {
         line.capacity,
         line.jobs
     )
-}
-
-fn in_cycle(schedule: &Schedule, entry: &Move) -> Time {
-    let (start, period) = (entry.start.0, schedule.cycle_time.0);
-    start - Time::from((start / period).floor()) * period
 }

@@ -178,14 +178,6 @@ impl Line {
         if two_arms {
             stops.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
         }
-        let own_travel = cycle
-            .cell
-            .robots
-            .get(robot)
-            .and_then(|robot| robot.travel.as_ref());
-        let travel = |from: usize, to: usize| {
-            own_travel.map_or_else(|| cycle.travel(from, to), |times| times[from][to])
-        };
         let following = stops.iter().cycle().skip(1);
         let visits = stops
             .iter()
@@ -194,7 +186,9 @@ impl Line {
                 start,
                 end,
                 level: self.stations[station].level,
-                trip: ride.unwrap_or_else(|| travel(station, next.0)).to_f64(),
+                trip: ride
+                    .unwrap_or_else(|| cycle.travel_of(robot, station, next.0))
+                    .to_f64(),
             });
         visits.collect()
     }
