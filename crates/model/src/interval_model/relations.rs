@@ -119,6 +119,14 @@ fn duration(window: &Window, factor: Time, step: u32) -> [Date; 2] {
 }
 
 impl IntervalModel {
+    /// Every rule that a trajectory breaks. The trajectory may come from anywhere.
+    pub fn verify(&self, trajectory: &Firings) -> Vec<Violation> {
+        match self.relations() {
+            Ok(relations) => relations.verify(trajectory),
+            Err(error) => vec![Violation::new("problem", error.message())],
+        }
+    }
+
     /// The model by position.
     pub fn relations(&self) -> Result<Relations<'_>> {
         if self.places.len() + self.rows.len() > MOST_ROWS {

@@ -1,9 +1,8 @@
 //! What the library needs of each kind of problem.
 
 mod cell;
-mod event_graph;
+mod firings;
 mod hoist_benchmark;
-mod interval_model;
 mod plant;
 mod project;
 mod shop;
