@@ -4,7 +4,7 @@ use taktline::Format::{Json, Ron};
 use taktline::{Error, Problem, Time};
 use taktline_formats::{Source, locate, starter::kinds, write};
 
-use crate::{cell, edit, read, refuses, starter};
+use crate::{cell, edit, read, refuses, refuses_each, starter};
 
 const RON: &str = r#"Cell(
     name: "zinc", // a (comment] with "brackets
@@ -122,41 +122,41 @@ fn a_fault_is_named_at_its_entry_in_both_syntaxes() {
             &[words, &format!(":7:{}", columns.1)],
         );
     }
-    refuses(
-        edit(RON, "station: \"rinse\", ", ""),
+    refuses_each(
+        RON,
         Ron,
-        &["\"station\" is missing", ":7:9"],
+        &[
+            (
+                "station: \"rinse\", ",
+                "",
+                &["\"station\" is missing", ":7:9"],
+            ),
+            (
+                "\"zinc\"",
+                "zinc",
+                &["\"name\" must be text in double quotes", ":2:5"],
+            ),
+            ("45", "inf", &["no limit", ":7:37"]),
+            (
+                "speed: 1",
+                "carriers: -1",
+                &["\"carriers\" must be a whole number", ":3:5"],
+            ),
+            ("speed: 1", "carriers: 1.5", &["whole number", ":3:"]),
+        ],
     );
-    refuses(
-        edit(JSON, "\"station\": \"rinse\", ", ""),
+    refuses_each(
+        JSON,
         Json,
-        &["\"station\" is missing", ":7:9"],
-    );
-    refuses(
-        edit(RON, "\"zinc\"", "zinc"),
-        Ron,
-        &["\"name\" must be text in double quotes", ":2:5"],
-    );
-    refuses(edit(RON, "45", "inf"), Ron, &["no limit", ":7:37"]);
-    refuses(
-        edit(RON, "speed: 1", "carriers: -1"),
-        Ron,
-        &["\"carriers\" must be a whole number", ":3:5"],
-    );
-    refuses(
-        edit(RON, "speed: 1", "carriers: 1.5"),
-        Ron,
-        &["whole number", ":3:"],
-    );
-    refuses(
-        edit(JSON, "\"out\"}\n", "\"out\"},\n"),
-        Json,
-        &["remove the comma", ":9:5"],
-    );
-    refuses(
-        edit(JSON, "\"max\"", "\"m\\u0069n\""),
-        Json,
-        &["given twice"],
+        &[
+            (
+                "\"station\": \"rinse\", ",
+                "",
+                &["\"station\" is missing", ":7:9"],
+            ),
+            ("\"out\"}\n", "\"out\"},\n", &["remove the comma", ":9:5"]),
+            ("\"max\"", "\"m\\u0069n\"", &["given twice"]),
+        ],
     );
     refuses(&RON[..RON.len() - 9], Ron, &["ends before", ":5:35"]);
     refuses(&JSON[..JSON.len() - 8], Json, &["ends before", ":5:41"]);

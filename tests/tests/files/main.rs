@@ -35,6 +35,14 @@ fn refuses(contents: impl AsRef<[u8]>, format: Format, words: &[&str]) {
     }
 }
 
+/// Asserts that each edit of `text` alone is refused, with its words.
+#[track_caller]
+fn refuses_each(text: &str, format: Format, edits: &[(&str, &str, &[&str])]) {
+    for (old, new, words) in edits {
+        refuses(edit(text, old, new), format, words);
+    }
+}
+
 /// `text` with the first `old` replaced. It must be there, or a test would pass for nothing.
 #[track_caller]
 fn edit(text: &str, old: &str, new: &str) -> String {

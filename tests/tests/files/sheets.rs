@@ -4,7 +4,7 @@ use taktline::Format::{Csv, Json, Ron};
 use taktline::Time;
 use taktline_formats::write;
 
-use crate::{cell, edit, read, refuses, starter};
+use crate::{cell, edit, read, refuses, refuses_each, starter};
 
 pub const CLEAN: &str = "\
 unit,s
@@ -104,8 +104,8 @@ fn a_number_with_two_readings_is_read_only_when_the_sheet_settles_it() {
 
 #[test]
 fn a_fault_is_named_at_its_row_and_column() {
-    for (old, new, words) in [
-        ("150", "250", &["min 250 above max 200", ":5:4"][..]),
+    let edits: &[(&str, &str, &[&str])] = &[
+        ("150", "250", &["min 250 above max 200", ":5:4"]),
         ("a,rinse,3,20", "\n\na,rinse,3,-20", &["-20", ":8:4"]),
         ("max", "mxa", &["did you mean \"max\"?", ":3:5"]),
         ("max", "minimum", &["two columns"]),
@@ -126,9 +126,8 @@ fn a_fault_is_named_at_its_row_and_column() {
         ("rinse", "\"rinse", &["never closed", ":6"]),
         ("unit,s", "version,2", &["format version"]),
         ("station", "Bad", &["no row names the columns"]),
-    ] {
-        refuses(edit(CLEAN, old, new), Csv, words);
-    }
+    ];
+    refuses_each(CLEAN, Csv, edits);
     let mixed = edit(CLEAN, "unit,s\n", "");
     refuses(
         edit(&mixed, "min,max", "min (s),max (min)"),
@@ -151,21 +150,12 @@ fn a_travel_matrix_is_read_by_its_names() {
     let text = "station,carry,min\nin\netch,4,9\nout,4\n\ntravel,in,etch,out\nout,5,6,\nin,,1,2\netch,3,0,4\n";
     let times = [[0, 1, 2], [3, 0, 4], [5, 6, 0]].map(|row| row.map(Time::from).to_vec());
     assert_eq!(cell(text, Csv).travel, times);
-    refuses(
-        edit(text, "5,6", "5,"),
-        Csv,
-        &["from \"out\" to \"etch\" is blank", ":7:3"],
-    );
-    refuses(
-        edit(text, "etch,3,0,4\n", ""),
-        Csv,
-        &["no row for \"etch\""],
-    );
-    refuses(
-        edit(text, "etch,4,9", "ethc,4,9"),
-        Csv,
-        &["no station \"ethc\"", ":3:1"],
-    );
+    let edits: &[(&str, &str, &[&str])] = &[
+        ("5,6", "5,", &["from \"out\" to \"etch\" is blank", ":7:3"]),
+        ("etch,3,0,4\n", "", &["no row for \"etch\""]),
+        ("etch,4,9", "ethc,4,9", &["no station \"ethc\"", ":3:1"]),
+    ];
+    refuses_each(text, Csv, edits);
 }
 
 #[test]
