@@ -57,6 +57,14 @@ pub fn suggest<'a>(error: Error, word: &str, known: impl IntoIterator<Item = &'a
     }
 }
 
+/// Whether `word` is `known`, but for one slip of the fingers, or two in a long word.
+pub fn is_slip_of(word: &str, known: &str) -> bool {
+    let slips = if known.len() < 8 { 1 } else { 2 };
+    // The lengths come first, so that a hostile word costs no quadratic time.
+    word.chars().count().abs_diff(known.chars().count()) <= slips
+        && strsim::damerau_levenshtein(word, known) <= slips
+}
+
 /// The known word that is most like `word`.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // Long names are cut, so that a hostile one costs no quadratic time.

@@ -146,6 +146,36 @@ fn a_fault_is_named_at_its_row_and_column() {
 }
 
 #[test]
+fn a_mistyped_setting_is_not_taken_for_a_title() {
+    for (row, words) in [
+        ("dripp,3 s", "did you mean \"drip\"?"),
+        ("dripp,3,s", "did you mean \"drip\"?"),
+        ("Lfit (s),0:04", "no setting named"),
+        ("loded sped,1/3", "did you mean \"loaded_speed\"?"),
+        ("Units,min", "did you mean \"unit\"?"),
+        ("drip: 3", "in one field"),
+        ("drip;3", "in one field"),
+        ("Unit = min", "in one field"),
+    ] {
+        refuses(format!("{row}\n{CLEAN}"), Csv, &[words, ":1:1"]);
+    }
+    for title in [
+        "Printed,14:30",
+        "Shift,8 h",
+        "Power,40 kW",
+        "Unit: 3",
+        "Lift 2",
+        "Version: 2",
+    ] {
+        assert_eq!(
+            read(format!("{title}\n{CLEAN}"), Csv),
+            read(CLEAN, Csv),
+            "{title}"
+        );
+    }
+}
+
+#[test]
 fn a_travel_matrix_is_read_by_its_names() {
     let text = "station,carry,min\nin\netch,4,9\nout,4\n\ntravel,in,etch,out\nout,5,6,\nin,,1,2\netch,3,0,4\n";
     let times = [[0, 1, 2], [3, 0, 4], [5, 6, 0]].map(|row| row.map(Time::from).to_vec());

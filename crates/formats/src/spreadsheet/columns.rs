@@ -3,6 +3,7 @@
 use taktline_model::{Error, Result, names};
 
 use super::grid::{Field, Row};
+use super::numbers::{is_measure, per_hour};
 
 /// Each column's name, followed by the other names that mean the same.
 const COLUMNS: &[&[&str]] = &[
@@ -47,6 +48,8 @@ const SETTINGS: &[&[&str]] = &[
     &["carrier_return"],
     &["version"],
 ];
+
+const TO_IGNORE: &str = "To have a row ignored, start it with # and a space";
 
 /// A column's heading or a setting's name.
 #[derive(Clone, Copy)]
@@ -157,27 +160,50 @@ pub(super) fn of_header(header: &Row) -> Result<Vec<Label<'_>>> {
 pub(super) fn setting(row: &Row) -> Result<Option<(Label<'_>, &Field)>> {
     let is_number = |field: &Field| field.text.replace(',', ".").parse::<f64>().is_ok();
     let is_remark = |field: &Field| field.text.starts_with('#');
-    match (label(row.first(), SETTINGS), &row.fields[1..]) {
+    let first = row.first();
+    match (label(first, SETTINGS), &row.fields[1..]) {
         (Some(_), [_, extra, ..]) if !is_remark(extra) => Err(extra
             .error(format!(
                 "{} follows the value of {}",
                 extra.quoted(),
-                row.first().quoted()
+                first.quoted()
             ))
             .with_help(
                 "a setting has one value: start a remark with #, and put a decimal comma in quotes",
             )),
         (Some(label), [value, ..]) if !is_remark(value) => Ok(Some((label, value))),
-        (None, [value, rest @ ..]) if is_number(value) && rest.iter().take(1).all(is_remark) => {
-            Err(unknown(
-                row.first(),
-                "setting",
-                SETTINGS,
-                "To have a row ignored, start it with # and a space",
-            ))
+        (None, [value, rest @ ..])
+            if (is_number(value) && rest.iter().take(1).all(is_remark))
+                || is_meant_as_setting(&first.text, &value.text) =>
+        {
+            Err(unknown(first, "setting", SETTINGS, TO_IGNORE))
         }
-        _ => Ok(None),
+        _ => match first.text.split_once([':', '=', ',', ';', '|']) {
+            Some((name, value)) if is_meant_as_setting(name, value.trim()) => Err(first
+                .error(format!(
+                    "{} has a setting and its value in one field",
+                    first.quoted()
+                ))
+                .with_help(format!("put the value in the next column. {TO_IGNORE}"))),
+            _ => Ok(None),
+        },
     }
+}
+
+/// Whether `name` is a setting's or nearly so, and `value` would suit that setting. Such a row is
+/// no title: to pass over it would change the cell's times without a word.
+fn is_meant_as_setting(name: &str, value: &str) -> bool {
+    let name: String = letters(name.split(['(', '[']).next().unwrap_or(name)).collect();
+    let is_near =
+        |spelling: &&str| names::is_slip_of(&name, &letters(spelling).collect::<String>());
+    let suits = |setting| match setting {
+        "name" | "decimal" | "version" => false,
+        "unit" => per_hour(value).is_some(),
+        _ => is_measure(value),
+    };
+    SETTINGS
+        .iter()
+        .any(|names| suits(names[0]) && names.iter().any(is_near))
 }
 
 /// The corner of a travel matrix, if the row starts with one.

@@ -200,7 +200,7 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-fn per_hour(unit: &str) -> Option<Time> {
+pub(super) fn per_hour(unit: &str) -> Option<Time> {
     Cell {
         unit: Some(unit.into()),
         ..Cell::default()
@@ -215,6 +215,15 @@ fn split_unit(text: &str) -> (&str, Option<&str>) {
         unit if !unit.is_empty() && per_hour(unit).is_some() => (number.trim_end(), Some(unit)),
         _ => (text, None),
     }
+}
+
+/// Whether `text` looks like a number, a fraction or a duration, whatever its value.
+pub(super) fn is_measure(text: &str) -> bool {
+    let number = split_unit(text).0;
+    number.contains(|sign: char| sign.is_ascii_digit())
+        && number
+            .chars()
+            .all(|sign| sign.is_ascii_digit() || ".,:/ ".contains(sign))
 }
 
 /// The decimal mark of a number, if its own digits show it. Those of `1,200` do not.
