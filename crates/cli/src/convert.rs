@@ -13,7 +13,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     input: Input,
-    /// The format to write to standard output: ron, json, lp, mps, pnml or cpn
+    /// The format to write to standard output: ron, json, csv, pnml, cpn, lp or mps
     #[arg(long, value_name = "FORMAT", value_parser = input::named::<Format>)]
     to: Format,
 }

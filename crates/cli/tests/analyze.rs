@@ -64,3 +64,14 @@ fn a_saved_result_of_a_cell_converts_to_a_switched_system() {
     let analysis = taktline(["analyze", &switched, "--json"]).exits(0).json();
     assert_eq!(analysis["cycle_time_min"], solved.json()["cycle_time"]);
 }
+
+#[test]
+fn several_robots_have_no_switched_system() {
+    let (cell, folder) = (instance("cells/linked-clusters.ron"), Scratch::new());
+    let solved = taktline(["solve", &cell, "--json", "--threads", "1"]).exits(0);
+    let result = folder.write("result.json", &solved.stdout);
+    let modes = folder.path("modes.ron");
+    taktline(["analyze", &cell, "--result", &result, "--switched", &modes])
+        .exits(2)
+        .complains("leave --switched out");
+}

@@ -223,6 +223,7 @@ fn a_bad_schedule_names_its_fault() {
         ("(a b", "no \")\""),
         ("a b)", "no \"(\""),
         ("(a)^0", "power \"0\""),
+        ("(a)^18446744073709551616", "a power above"),
         ("(a)^inf b", "goes on after"),
         ("((a)^inf)^2", "inside a group"),
         ("()^2", "empty group"),

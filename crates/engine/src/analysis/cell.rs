@@ -55,6 +55,10 @@ pub fn analyze(cell: &Cell, saved: Option<&Schedule>, request: &Request) -> Resu
 
 /// The switched system of an order: one mode for each move, with the order as its schedule.
 pub fn to_switched(cell: &Cell, saved: Option<&Schedule>, request: &Request) -> Result<Switched> {
+    if !cell.robots.is_empty() {
+        let error = Error::new("a cell with a list of robots has no switched system");
+        return Err(error.with_help("leave --switched out; the modes are the moves of one robot"));
+    }
     let cycle = cell.cycle()?;
     let order = order(&cycle, saved, request)?;
     let encoded = encoded::rules_of(&cycle, &order, &request.stop)?;

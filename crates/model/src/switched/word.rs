@@ -1,5 +1,7 @@
 //! Schedules: `b a` repeats for ever, and `i (a b)^4 f (b)^inf` is intermittently periodic.
 
+use std::num::IntErrorKind;
+
 use crate::names::Names;
 use crate::{Error, Result};
 
@@ -207,8 +209,12 @@ impl<'a> Reader<'a> {
         }
         match self.plain_name() {
             "inf" => Ok(Repeats::ForEver),
-            power => match power.parse() {
+            power => match power.parse::<u64>() {
                 Ok(times @ 1..) => Ok(Repeats::Times(times)),
+                Err(cause) if *cause.kind() == IntErrorKind::PosOverflow => {
+                    let error = Error::new(format!("the schedule has a power above {}", u64::MAX));
+                    Err(error.with_help("lower it, or write inf for a regime that never ends"))
+                }
                 _ => Err(fault(&format!(
                     "has the power {power:?}, which is neither inf nor a whole number from 1"
                 ))),
