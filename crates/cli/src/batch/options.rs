@@ -29,6 +29,11 @@ impl Options {
         if self.settings.grid.is_some_and(|step| step <= Time::ZERO) {
             return Err(Error::new("the grid's step must be above 0"));
         }
+        if let Some(format) = self.format.filter(|format| !format.is_readable()) {
+            return Err(Error::new(format!(
+                "Taktline writes {format} files but does not read them"
+            )));
+        }
         Ok(())
     }
 

@@ -148,3 +148,12 @@ fn runs_contradict_each_other_only_on_the_same_problem() {
         .exits(1)
         .says("contradiction");
 }
+
+#[test]
+fn an_option_that_no_instance_could_take_is_refused_at_the_start() {
+    let dir = two_cells();
+    for (option, cause) in [("--grid 0", "above 0"), ("--format lp", "does not read")] {
+        let ran = run_in(&dir, &format!("batch cells --out run {option}"));
+        ran.exits(2).complains(cause);
+    }
+}
