@@ -1,5 +1,6 @@
 //! `taktline generate`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::ValueHint;
@@ -60,14 +61,15 @@ pub struct Args {
 }
 
 impl Args {
-    /// A generator for every combination of the listed sizes.
+    /// A generator for every combination of the listed sizes, each once.
     fn generators(&self) -> Vec<Generator> {
         let mut all = Vec::new();
-        for &tanks in &self.tanks {
-            for &width in &self.width {
+        let parts = BTreeSet::from_iter(&self.parts);
+        for &tanks in BTreeSet::from_iter(&self.tanks) {
+            for &width in BTreeSet::from_iter(&self.width) {
                 let generator = Generator::new(self.family, tanks).width(width);
-                all.extend(self.parts.is_empty().then_some(generator));
-                all.extend(self.parts.iter().map(|&parts| generator.parts(parts)));
+                all.extend(parts.is_empty().then_some(generator));
+                all.extend(parts.iter().map(|&&parts| generator.parts(parts)));
             }
         }
         all

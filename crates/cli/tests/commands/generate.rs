@@ -30,3 +30,9 @@ fn a_size_that_cannot_be_made_is_refused() {
         ran.exits(2).complains(cause);
     }
 }
+
+#[test]
+fn a_size_that_is_listed_twice_counts_once() {
+    let line = "generate mix --tanks 6,8,6 --width 50,50 --parts 2,2 --out cells";
+    run_in(&Scratch::new(), line).exits(0).says("wrote 2 cells");
+}
