@@ -5,6 +5,7 @@
 #   2. The same from the crates that `cargo package` builds.
 #   3. A separate project that embeds the packaged library, without the command line's dependencies.
 #
+# It compiles the workspace several times, so it is no part of `cargo test`.
 # All builds are debug builds in one target directory: CARGO_TARGET_DIR, or target/install.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
