@@ -282,3 +282,24 @@ fn the_dairy_equals_enumeration_up_to_eight_slots() {
     file["switched"]["sequence"]["max_length"] = 8.into();
     assert!(!check_against_enumeration(&file, 2, 1).is_empty());
 }
+
+#[test]
+fn a_listed_order_is_a_start_even_if_its_modes_have_spaces_or_brackets() {
+    let mode =
+        |name| json!({"name": name, "places": [{"from": "t", "to": "t", "tokens": 1, "min": 5}]});
+    let text = json!({"switched": {"modes": [mode("rye bread"), mode("cake(2)")]}});
+    let oven = Problem::parse(text.to_string(), Format::Json).unwrap();
+    let order = Solver::new()
+        .threads(1)
+        .solve(&oven)
+        .unwrap()
+        .order()
+        .unwrap();
+    let again = Solver::new()
+        .threads(1)
+        .start_from(order)
+        .solve(&oven)
+        .unwrap();
+    // Each mode appears once, and takes 5.
+    assert_eq!(again.cycle_time(), Some(10.into()));
+}

@@ -17,7 +17,6 @@ mod tree;
 
 use std::ops::RangeInclusive;
 
-use taktline_model::names::Names;
 use taktline_model::sequence::{Order, Rules};
 use taktline_model::switched::{Switched, System};
 use taktline_model::{Error, Outcome, Result, Run, Settings, Status, Stop, Time};
@@ -99,12 +98,9 @@ pub fn solve(switched: &Switched, run: &Run<Order>) -> Result<Outcome<Order>> {
 fn start_word(switched: &Switched, question: Question, text: &str) -> Result<Vec<usize>> {
     let refuse =
         |cause: &str| Error::new(format!("the order to start from cannot be used: {cause}"));
-    let names = Names::new("mode", "modes", switched.mode_names())?;
-    let word: Result<Vec<usize>> = text
-        .split_whitespace()
-        .map(|name| names.find(name))
-        .collect();
-    let word = word.map_err(|error| refuse(error.message()))?;
+    let spelled = switched.word(text).and_then(|word| word.written_out());
+    let stretches = spelled.map_err(|error| refuse(error.message()))?.stretches;
+    let word: Vec<usize> = stretches.into_iter().flat_map(|it| it.modes).collect();
     if !question.lengths.contains(&word.len()) {
         Err(refuse("the sequence does not allow its length"))
     } else if let Some(broken) = question.rules.check_cycle(&word).first() {
