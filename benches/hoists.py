@@ -28,7 +28,7 @@ GROUPS = {
     },
     "open": {"3-2-5": 699, "3-2-1": 720},
 }
-TARGET = 10
+EARLY_SECONDS = 2
 EXAMPLE_SECONDS = 5
 
 Result = dict[str, Any]
@@ -88,15 +88,16 @@ def main() -> None:
     lines = [(group, *entry) for group, values in GROUPS.items() for entry in values.items()]
     lines = [line for line in lines if re.search(args.filter, f"{line[0]} {line[1]}")]
     ratios: dict[str, list[float]] = {group: [] for group in GROUPS}
-    met, wrong = dict.fromkeys(GROUPS, 0), []
-    print_header(["line", "group", "best known", "Taktline", "seconds", "CP-SAT", "seconds", "ratio"])
+    met, wrong, ahead, above = dict.fromkeys(GROUPS, 0), [], 0, []
+    print_header(["line", "group", "published", f"after {EARLY_SECONDS} s", "Taktline", "seconds", "CP-SAT", "seconds", "ratio"])
     for group, name, known in lines:
         with tempfile.TemporaryDirectory() as folder:
             file = line_file(name, Path(folder))
             ours = solve(file, args.time_limit, args.threads).result
+            early = ours if ours["seconds"] <= EARLY_SECONDS else solve(file, EARLY_SECONDS, args.threads).result
             peer = None if args.no_peer else run_peer(file, Path(folder), args.time_limit, args.threads)
         met[group] += ours["status"] == "optimal" and int(ours["cycle_time"]) <= known
-        row = [name, group, known, summary(ours), f"{ours['seconds']:.4f}"]
+        row = [name, group, known, early["cycle_time"], summary(ours), f"{ours['seconds']:.4f}"]
         if contradicts(ours, known) or (peer and contradicts(ours, peer.get("cycle_time"))):
             wrong.append(name)
         if peer is None:
@@ -104,6 +105,9 @@ def main() -> None:
             continue
         if contradicts(peer, ours["cycle_time"]):
             wrong.append(name)
+        ahead += int(early["cycle_time"]) <= int(peer.get("cycle_time") or early["cycle_time"])
+        if peer["status"] != "optimal":
+            above.append(int(ours["lower_bound"]) > int(peer.get("lower_bound") or 0))
         ratio = ""
         if "optimal" in (ours["status"], peer["status"]):
             ratios[group].append(peer["seconds"] / ours["seconds"])
@@ -116,7 +120,10 @@ def main() -> None:
             mean = f"; {geometric_mean(ratios[group]):.1f} times CP-SAT's speed" if ratios[group] else ""
             print(f"- {group}: {met[group]} of {count} met and proved{mean}")
     if every := [ratio for group in ratios.values() for ratio in group]:
-        print(f"- all: {geometric_mean(every):.1f} times as a geometric mean (target: {TARGET})")
+        print(f"- all: {geometric_mean(every):.1f} times as a geometric mean")
+    if not args.no_peer:
+        print(f"- Taktline's schedule after {EARLY_SECONDS} s is as good as CP-SAT's last one on {ahead} of {len(lines)}.")
+        print(f"- Its bound is above CP-SAT's on {sum(above)} of the {len(above)} that CP-SAT does not prove.")
     if re.search(args.filter, "examples"):
         examples(args.threads)
     if wrong:

@@ -8,5 +8,6 @@ pub mod network;
 mod rules;
 pub mod search;
 pub mod shop;
+mod sieve;
 pub mod slots;
 mod windows;

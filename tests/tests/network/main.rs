@@ -1,5 +1,7 @@
 //! The search against enumeration, on random networks with every sort of rule.
 
+mod techniques;
+
 use std::sync::Mutex;
 
 use rand::rngs::SmallRng;

@@ -43,6 +43,17 @@ pub type Variables<'a> = &'a dyn Fn(Choice) -> AffineView<DomainId>;
 /// Posts further constraints on a Pumpkin solver.
 pub(crate) type Extension = Box<dyn Fn(&mut Solver, Variables) + Send + Sync>;
 
+/// Something that only makes the search faster. Tests switch each off, and expect the same periods.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Technique {
+    /// Searching a 16-bit relaxation first.
+    Sieve,
+    /// The sieve's bound from a robot's trips.
+    Tour,
+    /// The exact propagator's bound from each job's successor.
+    Workload,
+}
+
 /// Events, choices, and the rules between them.
 pub struct Network {
     pub(crate) events: usize,
@@ -56,6 +67,8 @@ pub struct Network {
     pub(crate) suggestions: Vec<Vec<Condition>>,
     pub(crate) order: Vec<Choice>,
     pub(crate) rotations: Vec<Event>,
+    pub(crate) robots: Vec<(Event, Choice)>,
+    pub(crate) switched_off: Vec<Technique>,
     pub(crate) periods: RangeInclusive<i64>,
     pub(crate) grid: Option<i64>,
 }
@@ -76,6 +89,8 @@ impl Network {
             suggestions: Vec::new(),
             order: Vec::new(),
             rotations: Vec::new(),
+            robots: Vec::new(),
+            switched_off: Vec::new(),
             periods,
             grid: None,
         }
@@ -176,6 +191,16 @@ impl Network {
     /// from any other of them gives a schedule that is just as good. The search then tries only one.
     pub fn rotations(&mut self, events: Vec<Event>) {
         self.rotations = events;
+    }
+
+    /// Declares that a choice says which robot makes an event. That only guides the search.
+    pub fn made_by(&mut self, event: Event, robot: Choice) {
+        self.robots.push((event, robot));
+    }
+
+    /// Has the search do without a technique.
+    pub fn switch_off(&mut self, technique: Technique) {
+        self.switched_off.push(technique);
     }
 
     /// Schedules count as distinct orders when they differ in one of these choices.

@@ -9,7 +9,7 @@ use num_integer::Integer;
 use taktline_maxplus::sparse::Graph;
 use taktline_model::{Stop, Time};
 
-use crate::network::{Arc, Choice, Condition, Job, Network, Sum};
+use crate::network::{Arc, Choice, Condition, Event, Job, Network, Sum, Technique};
 pub(crate) use index::Index;
 use merge::Merged;
 pub(crate) use rounds::{Shortcut, Turns};
@@ -43,6 +43,9 @@ pub(crate) struct Rules {
     pub(crate) sums: Vec<Sum>,
     pub(crate) rounds: Vec<Turns>,
     pub(crate) shortcuts: Vec<Shortcut>,
+    /// The events whose robot is a choice.
+    pub(crate) robots: Vec<(Event, Choice)>,
+    switched_off: Vec<Technique>,
     /// The arcs, clauses and sums that a rise of each side may affect.
     pub(crate) arcs_of_side: Index,
     pub(crate) clauses_of_side: Index,
@@ -75,6 +78,8 @@ impl Rules {
             sums: Vec::new(),
             rounds: Vec::new(),
             shortcuts: Vec::new(),
+            robots: Vec::new(),
+            switched_off: network.switched_off.clone(),
             arcs_of_side: Index::default(),
             clauses_of_side: Index::default(),
             sums_of_side: Index::default(),
@@ -92,6 +97,10 @@ impl Rules {
                 when: rules.condition(arc.when),
                 ..*arc
             })
+            .collect();
+        rules.robots = (network.robots.iter())
+            .map(|&(event, robot)| (event, rules.choice(robot)))
+            .filter(|(_, robot)| robot.variable() > 0)
             .collect();
         rules.clauses = network
             .clauses
@@ -119,6 +128,7 @@ impl Rules {
                     })
                     .collect(),
                 gaps: round.gaps.iter().map(|&gap| units(gap)).collect(),
+                chains: Vec::new(),
                 cycles: (0..count * count)
                     .map(|pair| rules.choice(round.cycles(pair / count, pair % count)))
                     .collect(),
@@ -138,11 +148,11 @@ impl Rules {
         if stop.is_due() {
             return Err(Unprepared::Stopped);
         }
-        let span = |arc: &Arc| {
-            [arc.cycles, -arc.cycles]
-                .map(|cycles| (rules.lows[cycles.side as usize] + cycles.shift).abs())
-        };
-        rules.most_cycles = rules.arcs.iter().flat_map(span).max().unwrap_or(0);
+        let ranges = rules.arcs.iter().map(|arc| rules.range(arc.cycles));
+        rules.most_cycles = ranges
+            .map(|(least, most)| most.max(-least))
+            .max()
+            .unwrap_or(0);
         rules.build_indices();
         Ok(rules)
     }
@@ -186,6 +196,16 @@ impl Rules {
             );
         }
         rules
+    }
+
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        !self.switched_off.contains(&technique)
+    }
+
+    /// The least and the greatest value of a choice.
+    pub(crate) fn range(&self, choice: Choice) -> (i32, i32) {
+        let least = |choice: Choice| self.lows[choice.side as usize] + choice.shift;
+        (least(choice), -least(-choice))
     }
 
     /// An arc under the same condition whose cycles fall as this one's rise.

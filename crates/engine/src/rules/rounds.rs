@@ -17,6 +17,8 @@ const MOST_TIES: usize = 1 << 20;
 pub(crate) struct Turns {
     pub(crate) jobs: Vec<Job>,
     pub(super) gaps: Vec<i64>,
+    /// The quickest way from each job to each other one, directly or over more jobs.
+    pub(super) chains: Vec<i64>,
     pub(super) cycles: Vec<Choice>,
 }
 
@@ -40,6 +42,12 @@ impl Turns {
     #[inline]
     pub(crate) fn least_turn(&self, a: usize, b: usize) -> i64 {
         self.jobs[a].least_length + self.gap(a, b)
+    }
+
+    /// The least time from the start of `a` to that of `b`, whatever comes between.
+    #[inline]
+    pub(crate) fn quickest_turn(&self, a: usize, b: usize) -> i64 {
+        self.jobs[a].least_length + self.chains[a * self.jobs.len() + b]
     }
 
     #[inline]
@@ -130,7 +138,7 @@ impl Rules {
             }
         }
         self.order_ties(&turns, &chains)?;
-        self.rounds.push(turns);
+        self.rounds.push(Turns { chains, ..turns });
         Ok(())
     }
 

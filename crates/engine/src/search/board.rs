@@ -8,8 +8,9 @@ use taktline_model::{Settings, Stop, Time};
 use super::branching::Branching;
 use super::explorer::Method;
 use super::oracle::Oracle;
-use crate::network::{Choice, Network};
+use crate::network::{Choice, Network, Technique};
 use crate::rules::Rules;
+use crate::sieve::Outline;
 
 /// A complete set of choices with its exact timing, in the unit of the rules.
 #[derive(Debug)]
@@ -38,6 +39,8 @@ pub(super) struct Board<'a> {
     pub(super) method: Method,
     pub(super) local_method: Method,
     pub(super) branching: Branching,
+    /// What the sieve needs, if it suits the network.
+    pub(super) outline: Option<Arc<Outline>>,
     /// The best distinct orders so far, best first.
     best: Mutex<Vec<Arc<Found>>>,
     /// Counts the changes of `best`, so that a thread notices them without the lock.
@@ -67,7 +70,7 @@ impl<'a> Board<'a> {
             order = (1..rules.decided).map(Choice::of_variable).collect();
         }
         let has_extensions = !network.extensions.is_empty();
-        // Learning pays where choices switch arcs on and off; in a plain round, a dive is faster.
+        // Without the sieve, learning pays where choices switch arcs on and off; in a plain round, a dive is faster.
         let conditional = rules.arcs[..rules.own_arcs]
             .iter()
             .filter(|arc| arc.when.side > 1)
@@ -77,16 +80,20 @@ impl<'a> Board<'a> {
         } else {
             Method::Dive
         };
-        // Only Pumpkin runs extensions, and only its clauses can rule out the orders already listed.
-        let method = if settings.top > 1 {
-            Method::Learn
-        } else {
-            shape
+        // Only Pumpkin runs extensions.
+        let outline = (!has_extensions && rules.uses(Technique::Sieve))
+            .then(|| Outline::new(&rules).map(Arc::new))
+            .flatten();
+        let local_method = match outline {
+            _ if has_extensions => Method::Learn,
+            Some(_) => Method::Sift,
+            None => Method::Dive,
         };
-        let local_method = if has_extensions {
-            Method::Learn
-        } else {
-            Method::Dive
+        // Only its clauses can rule out the orders already listed.
+        let method = match local_method {
+            _ if settings.top > 1 => Method::Learn,
+            Method::Sift => Method::Sift,
+            _ => shape,
         };
         let mut always_matters = vec![has_extensions; rules.decided];
         order
@@ -105,6 +112,7 @@ impl<'a> Board<'a> {
             method,
             local_method,
             branching,
+            outline,
             best,
             news,
             finished,

@@ -50,11 +50,16 @@ impl Activity {
         }
     }
 
-    pub(super) fn blame_events(&mut self, culprits: Option<(usize, usize)>) {
+    /// Counts a share of a conflict against two events.
+    pub(super) fn blame_events(&mut self, culprits: Option<(usize, usize)>, share: f32) {
         if let Some((one, other)) = culprits {
-            self.events[one] += self.increment;
-            self.events[other] += self.increment;
+            self.events[one] += share * self.increment;
+            self.events[other] += share * self.increment;
         }
+    }
+
+    pub(super) fn of_events(&self) -> &[f32] {
+        &self.events
     }
 
     /// Makes the conflicts so far count less than those to come.
@@ -159,10 +164,8 @@ impl Branching {
                 None => (FLAG_SIZE, 0.0),
             };
             let score = match self.method {
-                Method::Dive => {
-                    (weight + 1e-9 * activity.variables[variable]) / square(square(size))
-                }
                 Method::Learn => activity.variables[variable] / square(size),
+                _ => (weight + 1e-9 * activity.variables[variable]) / square(square(size)),
             };
             if score > best.0 || best.1.is_none() {
                 best = (score, Some(variable));
@@ -202,6 +205,6 @@ impl Branching {
 }
 
 #[inline(always)]
-fn square(value: f32) -> f32 {
+pub(crate) fn square(value: f32) -> f32 {
     value * value
 }

@@ -1,4 +1,4 @@
-//! Depth-first search without learning, straight on the propagator.
+//! Depth-first search without learning.
 
 use super::board::Board;
 use super::explorer::{Kit, Progress, Search};
@@ -9,9 +9,24 @@ use crate::windows::{Halt, Lane, Windows};
 /// does best with a long memory.
 const DECAY: f32 = 0.9995;
 
+/// A propagator that a dive can drive, at its current node.
+pub(super) trait Tree {
+    /// The next decision. With none left to make, it submits the choices and reports a conflict.
+    fn decide(&mut self, board: &Board, kit: &mut Kit) -> Result<Condition, Halt>;
+
+    /// Opens a level, and returns the one before.
+    fn push(&mut self) -> usize;
+
+    /// Takes a condition as true, and propagates.
+    fn assume(&mut self, board: &Board, kit: &mut Kit, condition: Condition) -> Result<(), Halt>;
+
+    /// Undoes every level above `level`, and leaves out the periods from the kit's cutoff on.
+    fn back_to(&mut self, board: &Board, kit: &mut Kit, level: usize) -> Result<(), Halt>;
+}
+
 /// A search that can pause, and hand over part of its tree.
-pub(super) struct Dive<L: Lane> {
-    windows: Windows<L>,
+pub(super) struct Dive<T> {
+    tree: T,
     /// The conditions on the way to the current node.
     path: Vec<Step>,
     /// What propagation last said about the current node.
@@ -25,38 +40,25 @@ struct Step {
     fork: Option<usize>,
 }
 
-impl<L: Lane> Dive<L> {
-    /// A search below the root of `windows`, which is at its fixpoint.
-    pub(super) fn new(windows: Windows<L>) -> Self {
+impl<T: Tree> Dive<T> {
+    /// A search below the root of `tree`, which is at its fixpoint.
+    pub(super) fn new(tree: T) -> Self {
         Dive {
-            windows,
+            tree,
             path: Vec::new(),
             flow: Ok(()),
         }
     }
 
     fn descend(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
-        let Some(variable) = board.branching.pick(&self.windows, &mut kit.activity) else {
-            kit.submit(board, self.windows.lows());
-            return Err(Halt::Conflict);
-        };
-        let condition = board.branching.split(
-            &self.windows,
-            variable,
-            kit.guide.as_ref().map(|guide| guide[variable]),
-        );
-        self.path.push(Step {
-            condition,
-            fork: Some(self.windows.level()),
-        });
-        self.windows.push();
-        self.windows.assume(condition)?;
-        self.windows.propagate()
+        let condition = self.tree.decide(board, kit)?;
+        let fork = Some(self.tree.push());
+        self.path.push(Step { condition, fork });
+        self.tree.assume(board, kit, condition)
     }
 
     /// Takes the other branch of the last fork, if there is one.
     fn backtrack(&mut self, board: &Board, kit: &mut Kit) -> Option<Result<(), Halt>> {
-        kit.activity.blame_events(self.windows.culprits());
         kit.activity.age(DECAY);
         let (condition, level) = loop {
             let step = self.path.pop()?;
@@ -69,19 +71,12 @@ impl<L: Lane> Dive<L> {
             condition,
             fork: None,
         });
-        self.windows.pop_to(level);
-        let capped = kit
-            .cutoff(board)
-            .map_or(Ok(()), |cutoff| self.windows.cap(cutoff));
-        Some(
-            capped
-                .and_then(|()| self.windows.assume(condition))
-                .and_then(|()| self.windows.propagate()),
-        )
+        let back = self.tree.back_to(board, kit, level);
+        Some(back.and_then(|()| self.tree.assume(board, kit, condition)))
     }
 }
 
-impl<L: Lane> Search for Dive<L> {
+impl<T: Tree> Search for Dive<T> {
     fn explore(&mut self, board: &Board, kit: &mut Kit, end: u64) -> Progress {
         while kit.work < end {
             self.flow = match self.flow {
@@ -93,7 +88,6 @@ impl<L: Lane> Search for Dive<L> {
                 Err(Halt::Overflow) => return Progress::Overflow,
                 Err(Halt::Stopped) => break,
             };
-            kit.work += self.windows.take_work();
         }
         Progress::Paused
     }
@@ -104,5 +98,35 @@ impl<L: Lane> Search for Dive<L> {
         self.path[depth].fork = None;
         let way_there = self.path[..depth].iter().map(|step| step.condition);
         Some(way_there.chain([!self.path[depth].condition]).collect())
+    }
+}
+
+impl<L: Lane> Tree for Windows<L> {
+    fn decide(&mut self, board: &Board, kit: &mut Kit) -> Result<Condition, Halt> {
+        let Some(variable) = board.branching.pick(self, &mut kit.activity) else {
+            kit.submit(board, self.lows());
+            return Err(Halt::Conflict);
+        };
+        let wanted = kit.guide.as_ref().map(|guide| guide[variable]);
+        Ok(board.branching.split(self, variable, wanted))
+    }
+
+    fn push(&mut self) -> usize {
+        Windows::push(self);
+        self.level() - 1
+    }
+
+    fn assume(&mut self, _: &Board, kit: &mut Kit, condition: Condition) -> Result<(), Halt> {
+        let flow = Windows::assume(self, condition).and_then(|()| self.propagate());
+        kit.work += self.take_work();
+        if flow.is_err() {
+            kit.activity.blame_events(self.culprits(), 1.0);
+        }
+        flow
+    }
+
+    fn back_to(&mut self, board: &Board, kit: &mut Kit, level: usize) -> Result<(), Halt> {
+        self.pop_to(level);
+        kit.cutoff(board).map_or(Ok(()), |cutoff| self.cap(cutoff))
     }
 }

@@ -1,4 +1,4 @@
-//! A complete search of one part of the problem, by either method and in the narrowest lanes that fit.
+//! A complete search of one part of the problem, by any method and in the narrowest lanes that fit.
 
 use std::sync::Arc;
 
@@ -8,7 +8,9 @@ use super::board::Board;
 use super::branching::{Activity, Branching};
 use super::dive::Dive;
 use super::learn::Learner;
+use super::neighbourhood::Current;
 use super::oracle::Oracle;
+use super::sift::Sifter;
 use crate::network::Condition;
 use crate::rules::Rules;
 use crate::windows::{Halt, Lane, Periods, Windows};
@@ -29,15 +31,42 @@ impl Part {
             given,
         }
     }
+
+    /// Leaves out the periods from `end` on, and says whether there were any.
+    pub(super) fn cap(&mut self, end: Time) -> bool {
+        self.periods.cap(end, self.rules.grid.is_some())
+    }
+
+    /// The exact propagator, at its fixpoint for the part's schedules below the kit's cutoff.
+    pub(super) fn open<L: Lane>(&self, board: &Board, kit: &mut Kit) -> Result<Windows<L>, Halt> {
+        let mut windows = Windows::new(&self.rules, self.periods, board.stop, board.settings.audit);
+        kit.cutoff(board)
+            .map_or(Ok(()), |cutoff| windows.cap(cutoff))?;
+        let flow = (self.given.iter())
+            .try_for_each(|&condition| windows.assume(condition))
+            .and_then(|()| windows.start());
+        kit.work += windows.take_work();
+        flow.map(|()| windows)
+    }
 }
 
 /// How a part is searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
-    /// Depth first, with no learning.
+    /// Depth first on the sieve; or on the exact propagator, in a part that the sieve cannot hold.
+    Sift,
+    /// Like `Sift`, but it may miss schedules, and gives up after a few orders that are none.
+    Skim,
+    /// Depth first on the exact propagator.
     Dive,
     /// With clause learning, on Pumpkin.
     Learn,
+}
+
+impl Method {
+    fn uses_sieve(self) -> bool {
+        matches!(self, Method::Sift | Method::Skim)
+    }
 }
 
 /// How a stretch of search ended.
@@ -47,7 +76,7 @@ pub(super) enum Progress {
     Paused,
     /// Nothing below the cutoff is left.
     Exhausted,
-    /// The search needs wider lanes.
+    /// The search needs wider lanes, or is beyond the sieve.
     Overflow,
 }
 
@@ -61,7 +90,7 @@ pub(super) struct Kit {
     /// A cutoff of the search's own, in place of the board's.
     pub(super) cutoff: Option<Time>,
     /// The last schedule that was below that cutoff.
-    pub(super) found: Option<(Time, Vec<i32>)>,
+    pub(super) found: Option<Current>,
     /// All the work done with this kit.
     pub(super) work: u64,
 }
@@ -90,7 +119,12 @@ impl Kit {
         if let Some(period) =
             period.filter(|&period| self.cutoff.is_some_and(|cutoff| period < cutoff))
         {
-            (self.cutoff, self.found) = (Some(period), Some((period, values.clone())));
+            self.cutoff = Some(period);
+            self.found = Some(Current::new(
+                period,
+                values.clone(),
+                &self.oracle.times(period),
+            ));
         }
         values
     }
@@ -147,12 +181,20 @@ impl Explorer {
             if progress != Progress::Overflow {
                 return Ok(progress == Progress::Exhausted);
             }
-            (self.search, self.overflows) = (None, self.overflows + 1);
+            self.search = None;
+            match self.method.uses_sieve() {
+                true => self.method = Method::Dive,
+                false => self.overflows += 1,
+            }
         }
     }
 
     fn open(&mut self, board: &Board, kit: &mut Kit) -> Result<Result<(), Halt>> {
         match self.overflows {
+            _ if self.method.uses_sieve() => {
+                let sifter = Sifter::new(board, kit, self.part.clone(), self.method);
+                Ok(sifter.map(|sifter| self.search = Some(Box::new(Dive::new(sifter)))))
+            }
             0 => Ok(self.open_in::<i32>(board, kit)),
             1 => Ok(self.open_in::<i64>(board, kit)),
             2 => Ok(self.open_in::<i128>(board, kit)),
@@ -163,22 +205,7 @@ impl Explorer {
     }
 
     fn open_in<L: Lane>(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
-        let mut windows = Windows::<L>::new(
-            &self.part.rules,
-            self.part.periods,
-            board.stop,
-            board.settings.audit,
-        );
-        kit.cutoff(board)
-            .map_or(Ok(()), |cutoff| windows.cap(cutoff))?;
-        let flow = self
-            .part
-            .given
-            .iter()
-            .try_for_each(|&condition| windows.assume(condition))
-            .and_then(|()| windows.start());
-        kit.work += windows.take_work();
-        flow?;
+        let windows = self.part.open::<L>(board, kit)?;
         self.part.periods = windows.periods();
         if self.part.given.is_empty() {
             let risen = (0..)
@@ -189,8 +216,8 @@ impl Explorer {
                 .collect();
         }
         self.search = Some(match self.method {
-            Method::Dive => Box::new(Dive::new(windows)),
             Method::Learn => Box::new(Learner::new(board, windows)),
+            _ => Box::new(Dive::new(windows)),
         });
         Ok(())
     }

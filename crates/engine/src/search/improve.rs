@@ -1,11 +1,12 @@
 //! Better schedules, by searching near a good one.
 //!
 //! Each step keeps some of the current schedule's choices, and searches the rest for a short while
-//! in a thin slice of periods below the current one. The oracle values what it finds. Each sort of
-//! neighbourhood tunes its own size, so that about half of its searches finish.
+//! at a period near the current one. The oracle values what it finds. Each sort of neighbourhood
+//! tunes its own size, so that about half of its searches finish. A walk that is stuck gives way
+//! to one from a fresh schedule, or from the best.
 //!
-//! The constants were chosen by the mean period after a second, on cells of 25 to 63 moves. Nearby
-//! values differ by 1 to 2%, which is little more than seeds do.
+//! The constants were chosen by the mean period after a second or two, on lines of 36 to 91 moves.
+//! Nearby values differ by about 1%, which is no more than seeds do.
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -17,15 +18,22 @@ use super::neighbourhood::{Current, Sort};
 use crate::windows::Periods;
 
 /// How far below its cutoff a step looks, as a share of the period.
-const SLICE: f64 = 0.025;
+const SLICE: f64 = 0.03;
 /// The share of steps that try the current values first.
 const GUIDED: f64 = 0.3;
-/// After this many steps without a record, a step may end this share above the record.
-const STUCK_AFTER: u32 = 12;
-const MOST_UPHILL: f64 = 0.03;
-/// This many steps without a record add one more budget to each step.
-const STEPS_PER_BUDGET: f64 = 200.0;
-
+/// After this many steps without a gain on its best, a walk may go this share above it.
+const STUCK_AFTER: u32 = 6;
+const MOST_UPHILL: f64 = 0.05;
+/// After this many, it ends.
+const OVER_AFTER: u32 = 200;
+/// One walk in this many starts from the best schedule.
+const WALKS_PER_RETURN: u32 = 3;
+/// Each walk adds this share to the steps' first budget.
+const BUDGET_PER_WALK: f64 = 0.1;
+/// The least gain that a skim looks for, as a share of the period.
+const LEAST_GAIN: f64 = 0.001;
+/// A fresh walk starts up to this share above the best period.
+const FRESH_START: f64 = 0.25;
 /// A leap above this is far.
 const FAR: f64 = 0.1;
 
@@ -41,17 +49,26 @@ struct Tally {
     cost: f64,
 }
 
+/// A series of schedules, each found near the one before.
+struct Walk {
+    current: Current,
+    /// Its best period, and the steps since.
+    best: Time,
+    idle_steps: u32,
+}
+
 pub(super) struct Improver {
     kit: Kit,
     random: SmallRng,
-    current: Option<Current>,
-    /// The best period that the board had at the last step.
+    walk: Option<Walk>,
+    walks: u32,
+    /// The best period that the board had after the last step.
     record: Option<Time>,
     tallies: [Tally; Sort::ALL.len()],
     /// How far below the current period a fresh search looks, as a share of the way to the bound.
     leap: f64,
-    steps_since_record: u32,
     work_at_record: u64,
+    gap: f64,
 }
 
 impl Improver {
@@ -59,7 +76,8 @@ impl Improver {
         Improver {
             kit: Kit::new(&board.branching),
             random: SmallRng::seed_from_u64(board.settings.seed ^ (thread as u64) << 48),
-            current: None,
+            walk: None,
+            walks: 0,
             record: None,
             tallies: Sort::ALL.map(|sort| Tally {
                 sort,
@@ -68,8 +86,8 @@ impl Improver {
                 cost: 0.0,
             }),
             leap: 0.5,
-            steps_since_record: 0,
             work_at_record: 0,
+            gap: 1.0,
         }
     }
 
@@ -87,12 +105,16 @@ impl Improver {
         self.work_at_record
     }
 
+    /// The best period over the bound, at the last step.
+    pub(super) fn gap(&self) -> f64 {
+        self.gap
+    }
+
     /// Searches one neighbourhood. No schedule has a period below `bound`.
     pub(super) fn step(&mut self, board: &Board, bound: Time) -> Result<()> {
-        if let Some(best) = board.best().filter(|best| Some(best.period) != self.record) {
-            self.record = Some(best.period);
-            self.current = Some(Current::new(best.period, best.values.clone(), &best.times));
-        }
+        self.choose_walk(board);
+        let record = self.record.unwrap_or(board.rules.greatest_period);
+        self.gap = record.to_f64() / bound.to_f64().max(1.0);
         let (pick, work_before) = (self.pick(), self.kit.work);
         let Tally {
             sort,
@@ -100,31 +122,50 @@ impl Improver {
             gain,
             cost,
         } = self.tallies[pick];
-        let part = self.neighbourhood(board, self.tallies[pick], bound);
         self.kit.activity.shuffle(&mut self.random);
-        self.kit.work += board.rules.arcs.len() as u64;
+        self.kit.work += 2 * board.rules.arcs.len() as u64;
+        let mut explorer = self.neighbourhood(board, self.tallies[pick], bound);
         let budget = self.budget(board, sort);
-        let exhausted =
-            Explorer::new(part, board.local_method).explore(board, &mut self.kit, budget)?;
-        self.steps_since_record += 1;
-        let gained = self.move_on(board);
+        let exhausted = explorer.explore(board, &mut self.kit, budget)?;
+        let gained = self.move_on();
         tracing::trace!(?sort, size, exhausted, gained, "searched a neighbourhood");
-        if sort == Sort::Everything {
+        if sort == Sort::Everything && self.walks == 0 {
             self.leap = (self.leap * if gained { 1.3 } else { 0.6 }).min(0.7);
         }
+        // Fresh searches seldom gain once they have stopped leaping.
+        let price = if sort == Sort::Everything { 3.0 } else { 1.0 };
         let gain = 0.9 * gain + f64::from(gained);
         self.tallies[pick] = Tally {
             sort,
             size: (size * if exhausted { 1.1 } else { 0.9 }).clamp(0.01, 1.0),
             gain,
-            cost: cost + (self.kit.work - work_before) as f64 / (1.0 + 2.0 * gain),
+            cost: cost + price * (self.kit.work - work_before) as f64 / (1.0 + 2.0 * gain),
         };
         Ok(())
     }
 
+    /// Follows up another search's record, and replaces a walk that is over.
+    fn choose_walk(&mut self, board: &Board) {
+        let is_over = (self.walk.as_ref()).is_some_and(|walk| walk.idle_steps > OVER_AFTER);
+        if is_over {
+            (self.walk, self.walks) = (None, self.walks + 1);
+        }
+        let returns = is_over && self.walks.is_multiple_of(WALKS_PER_RETURN);
+        if let Some(best) =
+            (board.best()).filter(|best| returns || Some(best.period) != self.record)
+        {
+            self.record = Some(best.period);
+            self.walk = Some(Walk {
+                current: Current::new(best.period, best.values.clone(), &best.times),
+                best: best.period,
+                idle_steps: 0,
+            });
+        }
+    }
+
     /// Fresh searches while they still leap far, and then the sort that has cost the least.
     fn pick(&self) -> usize {
-        let sorts = if self.current.is_none() || self.leap > FAR {
+        let sorts = if self.walk.is_none() || self.leap > FAR {
             1
         } else {
             self.tallies.len()
@@ -141,72 +182,95 @@ impl Improver {
             (Method::Learn, _) => 16.0,
             (Method::Dive, Sort::Everything) => 5.0,
             (Method::Dive, _) => 2.5,
+            (_, Sort::Everything) => 2.0,
+            _ => 1.2,
         };
-        (descent * descents * (1.0 + f64::from(self.steps_since_record) / STEPS_PER_BUDGET)) as u64
+        (descent * descents * (1.0 + f64::from(self.walks) * BUDGET_PER_WALK)) as u64
     }
 
-    /// The part to search next. Sets the kit's cutoff and guide for it.
-    fn neighbourhood(&mut self, board: &Board, tally: Tally, bound: Time) -> Part {
-        let period = self
-            .current
-            .as_ref()
-            .map_or(board.rules.greatest_period, |current| current.period);
-        let scaled = |time: Time, factor: f64| Time::from((time.to_f64() * factor) as i128);
-        let towards_bound = |share: f64| {
-            scaled(
-                period,
-                (bound.to_f64().max(1.0) / period.to_f64().max(1.0)).powf(share),
-            ) + Time::ONE
-        };
+    /// The search to make next. Sets the kit's cutoff and guide for it.
+    fn neighbourhood(&mut self, board: &Board, tally: Tally, bound: Time) -> Explorer {
         let (chance, mut given): (f64, _) = (self.random.random(), Vec::new());
+        let towards_bound = |period: Time, share: f64| {
+            let ratio = bound.to_f64().max(1.0) / period.to_f64().max(1.0);
+            scaled(period, ratio.powf(share)) + Time::ONE
+        };
         self.kit.guide = None;
-        let cutoff = match &self.current {
-            None => towards_bound(chance),
-            Some(_) if tally.sort == Sort::Everything => {
-                towards_bound(self.leap.max(0.2 * chance * chance)).min(period)
+        let cutoff = match (&self.walk, self.record) {
+            (None, None) => towards_bound(board.rules.greatest_period, chance),
+            (None, Some(record)) => scaled(record, 1.0 + FRESH_START * chance) + Time::ONE,
+            (Some(Walk { current, .. }), _) if tally.sort == Sort::Everything => {
+                let share = if self.leap > FAR {
+                    self.leap
+                } else {
+                    chance * chance
+                };
+                towards_bound(current.period, share).min(current.period)
             }
-            Some(current) => {
+            (Some(walk), _) => {
+                let current = &walk.current;
                 given = current.kept(&board.rules, tally.sort, tally.size, &mut self.random);
-                match self.record {
-                    _ if self.random.random_bool(GUIDED) => {
-                        self.kit.guide = Some(current.values.clone());
-                        period
-                    }
-                    Some(record) if self.steps_since_record > STUCK_AFTER => {
-                        period.max(scaled(record, 1.0 + MOST_UPHILL * chance))
-                    }
-                    _ => period,
+                if self.random.random_bool(GUIDED) {
+                    self.kit.guide = Some(current.values.clone());
+                    current.period
+                } else if walk.idle_steps > STUCK_AFTER {
+                    (current.period).max(scaled(walk.best, 1.0 + MOST_UPHILL * chance))
+                } else {
+                    current.period
                 }
             }
         };
         self.kit.cutoff = Some(cutoff);
-        let least = if self.current.is_some() {
-            scaled(cutoff.min(period), 1.0 - SLICE).max(bound)
-        } else {
-            bound
+        let (periods, method) = self.periods(board, cutoff, bound);
+        Explorer::new(Part::new(board, periods, given), method)
+    }
+
+    /// Where to look below a cutoff, and how.
+    fn periods(&mut self, board: &Board, cutoff: Time, bound: Time) -> (Periods, Method) {
+        let whole = board.rules.grid.is_some();
+        let period = (self.walk.as_ref()).map_or(cutoff, |walk| walk.current.period.min(cutoff));
+        let least = match self.record {
+            Some(_) => scaled(period, 1.0 - SLICE).max(bound),
+            None => bound,
         };
-        Part::new(
-            board,
-            Periods::below(least, cutoff, board.rules.grid.is_some()),
-            given,
-        )
+        let slice = Periods::below(least, cutoff, whole);
+        if board.local_method != Method::Sift || self.record.is_none() {
+            return (slice, board.local_method);
+        }
+        // At a single period the sieve is nearly exact. Small gains are the likeliest.
+        let (depth, end) = (self.random.random::<f64>().powi(2), cutoff.to_f64());
+        let at = end * (1.0 - LEAST_GAIN) - depth * (end - least.to_f64());
+        let parts = if whole { 1 } else { 16 };
+        let at = Time::new((at * parts as f64) as i128, parts);
+        (Periods::between(at, at), Method::Skim)
     }
 
     /// Makes what the last search found the current schedule, and says whether it is better.
-    fn move_on(&mut self, board: &Board) -> bool {
-        let Some((period, values)) = self.kit.found.take() else {
+    fn move_on(&mut self) -> bool {
+        self.walk.iter_mut().for_each(|walk| walk.idle_steps += 1);
+        let Some(current) = self.kit.found.take() else {
             return false;
         };
-        let gained = self
-            .current
-            .as_ref()
-            .is_none_or(|current| period < current.period);
-        self.kit.oracle.load(&board.rules, &values);
-        self.current = Some(Current::new(period, values, &self.kit.oracle.times(period)));
+        let period = current.period;
         if self.record.is_none_or(|record| period < record) {
-            (self.record, self.work_at_record, self.steps_since_record) =
-                (Some(period), self.kit.work, 0);
+            (self.record, self.work_at_record) = (Some(period), self.kit.work);
         }
+        let last = self.walk.take();
+        let gained = last
+            .as_ref()
+            .is_none_or(|walk| period < walk.current.period);
+        let (best, idle_steps) = (last.filter(|walk| walk.best <= period))
+            .map_or((period, 0), |walk| (walk.best, walk.idle_steps));
+        self.walk = Some(Walk {
+            current,
+            best,
+            idle_steps,
+        });
         gained
     }
+}
+
+/// A multiple of a time, rounded down to a whole number.
+fn scaled(time: Time, factor: f64) -> Time {
+    Time::from((time.to_f64() * factor) as i128)
 }

@@ -254,7 +254,9 @@ impl<L: Lane> Brancher for Decider<'_, L> {
             .involved
             .drain(..)
             .for_each(|condition| self.kit.activity.blame(condition.subject().variable()));
-        self.kit.activity.blame_events(shared.windows.culprits());
+        self.kit
+            .activity
+            .blame_events(shared.windows.culprits(), 1.0);
         self.kit.activity.age(DECAY);
         self.kit.work += WORK_PER_CONFLICT;
         *self.learned += 16;

@@ -10,9 +10,9 @@ use super::explorer::{Method, Part};
 use crate::network::Condition;
 use crate::windows::Periods;
 
-/// A slice's width, as a share of its periods. Thinner ones repeat each other's trees; in
-/// wider ones the paths are rebuilt too often. On hard cells, 2.5% to 4% did best.
-const THIN: f64 = 0.035;
+/// A slice's width, as a share of its periods. Thinner ones repeat each other's trees; in wider
+/// ones the sieve lets more through. On hard cells, 1.8% to 3.5% did about equally well.
+const THIN: f64 = 0.025;
 /// Slices grow up to this while they take next to no search.
 const WIDE: f64 = 0.12;
 /// A slice that takes less work than this for each arc spends most of it on setting up.

@@ -1,5 +1,6 @@
 //! The search for a network's least period.
 
+mod audit;
 mod board;
 mod branching;
 mod dive;
@@ -10,12 +11,14 @@ mod ledger;
 mod neighbourhood;
 mod oracle;
 mod portfolio;
+mod sift;
 
 use taktline_model::{Error, Outcome, Result, Run, Scale, Status, Time};
 
 use crate::network::{Choice, Condition, Event, Network};
 use crate::rules::{Rules, Unprepared};
 use board::{Board, Found, Listener};
+pub(crate) use branching::square;
 
 /// A schedule of a network, in the user's unit of time.
 #[derive(Clone, Debug)]

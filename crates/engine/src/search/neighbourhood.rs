@@ -7,6 +7,9 @@ use taktline_model::Time;
 use crate::network::{Choice, Condition};
 use crate::rules::Rules;
 
+/// The share of searches in which an event that is kept also keeps its robot.
+const KEEPING_ROBOTS: f64 = 0.7;
+
 /// Which events a search sets free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sort {
@@ -33,6 +36,7 @@ impl Sort {
 }
 
 /// A schedule to search near.
+#[derive(Debug)]
 pub(super) struct Current {
     pub(super) period: Time,
     pub(super) values: Vec<i32>,
@@ -51,7 +55,7 @@ impl Current {
     }
 
     /// Sets a share `size` of the events free, and fixes each variable whose arcs all lie within one
-    /// block of the others.
+    /// block of the others. A choice of robot goes with its event.
     pub(super) fn kept(
         &self,
         rules: &Rules,
@@ -60,7 +64,15 @@ impl Current {
         random: &mut SmallRng,
     ) -> Vec<Condition> {
         let blocks = self.blocks(sort, size, random);
+        let mut made_by = vec![None; rules.decided];
+        for &(event, robot) in &rules.robots {
+            made_by[robot.variable()] = Some(event);
+        }
+        let keeps_robots = random.random_bool(KEEPING_ROBOTS);
         let is_kept = |&variable: &usize| {
+            if let Some(event) = made_by[variable] {
+                return blocks[event].is_some() && keeps_robots;
+            }
             let ids = [2 * variable, 2 * variable + 1]
                 .into_iter()
                 .flat_map(|side| rules.arcs_of_side.get(side));

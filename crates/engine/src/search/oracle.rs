@@ -18,7 +18,7 @@ pub(super) struct Oracle {
 
 impl Oracle {
     /// Builds the graph of a set of choices.
-    pub(super) fn load(&mut self, rules: &Rules, values: &[i32]) {
+    fn load(&mut self, rules: &Rules, values: &[i32]) {
         self.arcs.clear();
         self.arcs
             .extend(binding_arcs(rules, values).map(|arc| arc.at_cycles(arc.cycles.value(values))));

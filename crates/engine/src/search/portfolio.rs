@@ -1,7 +1,7 @@
 //! The threads of a search. Each takes turns between proving and improving.
 //!
 //! Turns are measured in work, never in time, so one thread with one seed always does the same.
-//! A million units of work take about 20 ms.
+//! A million units of work take about 10 ms.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -22,13 +22,17 @@ const LEARNING_TURN: u64 = 500_000;
 /// A proof that ends within this much work starts no thread and needs no improving.
 const QUICK_PROOF: u64 = 300_000;
 /// Improving gets as much work as proving once the proof has had this much, and less before.
-const EVEN_SHARES_AT: f64 = 3e7;
+const EVEN_SHARES_AT: f64 = 1e8;
 /// After this much work, improving keeps its share only as long as it finds records.
-const IMPROVING_ON_TRUST: f64 = 1e8;
+const IMPROVING_ON_TRUST: f64 = 3e7;
 /// A network with more events than this is never proved quickly, so its first schedules come first.
 const MANY_EVENTS: usize = 80;
-/// Improving always gets this much for each unit of proving.
+/// Improving gets at most this much for each unit of proving.
+const MOST_SHARE: f64 = 2.0;
+/// Near the end of a long proof it gets this much, and before that as many times more as the proof
+/// is likely to grow: the best period over the bound, to this power.
 const LEAST_SHARE: f64 = 0.04;
+const GAP_POWER: f64 = 24.0;
 
 /// Searches until the proof is complete or the run stops. Returns the lower bound in the latter case.
 pub(super) fn search(board: &Board) -> Result<Option<Time>> {
@@ -180,14 +184,17 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Improving gets a small share of a short proof, and a large one of a long proof while it pays.
+    /// Improving gets a small share of a short proof. Of a long one it gets a large share while it
+    /// finds records, or while the end of the proof is far off.
     fn should_improve(&self) -> bool {
         let (proving, improving) = (self.kit.work as f64, self.improver.work() as f64);
-        let ramp = (proving / EVEN_SHARES_AT).min(4.0) * proving;
+        let ramp = (proving / EVEN_SHARES_AT).min(MOST_SHARE) * proving;
         let earned = 2.0 * self.improver.work_at_record() as f64 + IMPROVING_ON_TRUST;
+        let share = LEAST_SHARE * self.improver.gap().powf(GAP_POWER);
         let is_urgent = self.team.board.rules.events > MANY_EVENTS && self.improver.leaps_far();
         is_urgent
-            || self.kit.work > QUICK_PROOF && improving < ramp.min(earned) + LEAST_SHARE * proving
+            || self.kit.work > QUICK_PROOF
+                && improving < ramp.min(earned + share.min(1.0) * proving)
     }
 
     fn improve(&mut self) -> Result<()> {
@@ -221,10 +228,10 @@ impl<'a> Worker<'a> {
             return Ok(());
         };
         let (turn, before) = (
-            if board.method == Method::Dive {
-                DIVE_TURN
-            } else {
+            if board.method == Method::Learn {
                 LEARNING_TURN
+            } else {
+                DIVE_TURN
             },
             self.kit.work,
         );

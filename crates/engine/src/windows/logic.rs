@@ -30,27 +30,16 @@ impl<L: Lane> Windows<L> {
             return Ok(());
         }
         self.work += 2 * sum.terms.len() as u64;
-        let least: i64 = sum
-            .terms
-            .iter()
-            .map(|&(factor, term)| i64::from(factor) * i64::from(self.bounds.least(term)))
-            .sum();
-        let slack = sum.most - least;
+        let slack = self.bounds.slack(sum);
         if slack < 0 {
             let start = self.note_terms(sum, None);
             return self.infer(!sum.when, start);
         }
-        if self.bounds.holds(sum.when) {
-            for (position, &(factor, term)) in sum.terms.iter().enumerate() {
-                let (least, most) = (self.bounds.least(term), self.bounds.most(term));
-                if i64::from(factor) * i64::from(most - least) > slack {
-                    let start = self.note_terms(sum, Some(position));
-                    self.reasons.note(sum.when);
-                    self.infer(
-                        term.at_most(least + (slack / i64::from(factor)) as i32),
-                        start,
-                    )?;
-                }
+        for (position, &term) in sum.terms.iter().enumerate() {
+            if let Some(limit) = self.bounds.limit(sum, term, slack) {
+                let start = self.note_terms(sum, Some(position));
+                self.reasons.note(sum.when);
+                self.infer(limit, start)?;
             }
         }
         Ok(())

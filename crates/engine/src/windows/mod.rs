@@ -34,7 +34,7 @@ use taktline_model::{Stop, Time};
 use crate::network::Condition;
 use crate::rules::Rules;
 use assignment::Assignment;
-use bounds::Bounds;
+pub(crate) use bounds::Bounds;
 pub(crate) use lane::Lane;
 use matrix::Matrix;
 pub(crate) use periods::Periods;
@@ -242,16 +242,10 @@ impl<L: Lane> Windows<L> {
 
     /// Leaves out the periods from `end` on, for as long as this level lasts.
     pub(crate) fn cap(&mut self, end: Time) -> Flow {
-        let capped = Periods::below(Time::ZERO, end, self.rules.grid.is_some());
-        let periods = &mut self.state.periods;
-        if periods.greatest.minus(capped.greatest) + i128::from(capped.open && !periods.open) > 0 {
-            *periods = Periods {
-                least: periods.least,
-                ..capped
-            };
+        if self.state.periods.cap(end, self.rules.grid.is_some()) {
             self.given = Periods {
                 least: self.given.least,
-                ..capped
+                ..self.state.periods
             };
             self.state.why_greatest = Span::EMPTY;
             self.state.stale = true;

@@ -81,6 +81,17 @@ impl Periods {
         }
     }
 
+    /// Leaves out the periods from `end` on, and says whether there were any.
+    pub(crate) fn cap(&mut self, end: Time, whole: bool) -> bool {
+        let capped = Periods::below(Time::ZERO, end, whole);
+        let is_lower =
+            self.greatest.minus(capped.greatest) + i128::from(capped.open && !self.open) > 0;
+        if is_lower {
+            (self.greatest, self.open) = (capped.greatest, capped.open);
+        }
+        is_lower
+    }
+
     pub(crate) fn least(&self) -> Time {
         self.least.into()
     }

@@ -9,6 +9,7 @@ use taktline_model::Time;
 use super::assignment::Assignment;
 use super::lane::Whole;
 use super::{Flow, Halt, Lane, Windows};
+use crate::network::Technique;
 use crate::rules::{Rules, Turns};
 
 /// The bound costs a fifth of a node's time, and only pays where the resource is the bottleneck.
@@ -19,6 +20,9 @@ const SKIPPED_WITHOUT_CREDIT: i32 = 16;
 
 impl<L: Lane> Windows<L> {
     pub(super) fn bound_workload(&mut self, rules: &Rules) -> Flow {
+        if !rules.uses(Technique::Workload) {
+            return Ok(());
+        }
         self.workload_credit -= 1;
         if self.workload_credit < 0 {
             if self.workload_credit > -SKIPPED_WITHOUT_CREDIT {

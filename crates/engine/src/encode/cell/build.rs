@@ -4,6 +4,7 @@ use taktline_model::cell::{Cycle, Order};
 use taktline_model::{Error, Result, Scale, Stop, Time};
 
 use super::Cause;
+use super::cuts::Cuts;
 use super::track::Duty;
 use super::turns::Turns;
 use crate::network::{Choice, Condition, Event, Network, Round};
@@ -63,8 +64,7 @@ pub(super) struct Builder<'a> {
     pub(super) robot: Option<Round>,
     /// The robot of each move, if the cell lists robots.
     pub(super) duties: Vec<Duty>,
-    /// For a move at which its route is cut, the periods by which its event and the later ones come early.
-    pub(super) cuts: Vec<Option<Choice>>,
+    pub(super) cuts: Cuts,
     /// The order in which the parts enter.
     pub(super) entry: Turns,
     /// For each station that is cleaned, its stays' order and whether a cleaning follows each.
@@ -94,7 +94,7 @@ impl<'a> Builder<'a> {
             starts: Vec::new(),
             ends: Vec::new(),
             robot: None,
-            cuts: vec![None; cycle.moves.len()],
+            cuts: Cuts::default(),
             duties: Vec::new(),
             entry: Turns::default(),
             cleanings: Vec::new(),

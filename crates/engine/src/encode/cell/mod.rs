@@ -7,6 +7,7 @@
 mod build;
 mod carriers;
 mod cause;
+mod cuts;
 mod decode;
 mod distinct;
 mod entry;

@@ -42,18 +42,8 @@ impl Builder<'_> {
     /// The conditions that fix an order, given each operation's turn. They fix every pair, so that
     /// the oracle can time a long order without any propagation.
     pub(super) fn conditions_of(&self, turns: &[i64]) -> Vec<Condition> {
-        let (cycle, count, mut turns) = (self.cycle, turns.len() as i64, turns.to_vec());
-        let mut conditions = Vec::new();
-        for (index, cut) in self.cuts.iter().enumerate() {
-            let Some(cut) = cut else { continue };
-            let rest =
-                cycle.lifting_job(index)..cycle.jobs(&cycle.parts[cycle.moves[index].part]).end;
-            let skipped = (turns[rest.start] - turns[0]).div_euclid(count);
-            turns[rest]
-                .iter_mut()
-                .for_each(|turn| *turn -= skipped * count);
-            conditions.extend(cut.is(skipped as i32));
-        }
+        let (count, mut turns) = (turns.len() as i64, turns.to_vec());
+        let mut conditions = self.anchor_turns(&mut turns);
         let pairs = (0..turns.len()).flat_map(|other| (0..other).map(move |one| (one, other)));
         let fixed = |(one, other): (usize, usize)| {
             self.between(one, other)

@@ -64,11 +64,13 @@ impl<'a> Encoding<'a> {
         let mut network = Network::new(shortest..=longest_period(line));
         // Giving each move the lowest hoist that it can have leaves move `i` at most hoist `i + 1`.
         let hoist = |i: usize| {
-            network.event();
-            match line.hoists.min(i + 1) {
+            let (event, most) = (network.event(), line.hoists.min(i + 1));
+            let hoist = match most {
                 1 => Choice::from(1),
-                most => network.choice(1..=most as i32),
-            }
+                _ => network.choice(1..=most as i32),
+            };
+            network.made_by(event, hoist);
+            hoist
         };
         let hoists = (0..=line.last()).map(hoist).collect();
         let mut encoding = Encoding {

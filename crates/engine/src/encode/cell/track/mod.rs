@@ -64,6 +64,7 @@ impl Builder<'_> {
         } else {
             self.network.choice(first..=last)
         };
+        self.network.made_by(self.starts[index], robot);
         for other in (first..last).filter(|&other| !candidates.contains(&(other as usize))) {
             self.network
                 .any_of(robot.is(other).map(|condition| !condition));

@@ -1,0 +1,260 @@
+//! The sieve: a fast relaxation of the time-window propagator, for a thin slice of periods.
+//!
+//! It measures time in shares of the period, and gives each arc the least share that it has anywhere
+//! in the slice. That loses no schedule, and the period becomes a power of two. So a length fits
+//! 16 bits, a count of cycles is a shift, and a whole row of pairs is checked in a few instructions.
+//!
+//! What it rules out is ruled out exactly. What it lets through may be no schedule, so the oracle
+//! and the exact propagator have the last word.
+
+mod listed;
+mod outline;
+mod pick;
+mod plane;
+mod root;
+mod row;
+mod tour;
+mod units;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use multiversion::multiversion;
+
+use crate::network::{Choice, Condition};
+use crate::rules::Rules;
+use crate::windows::Bounds;
+use listed::ListedArc;
+pub(crate) use outline::Outline;
+pub(crate) use pick::Pick;
+use plane::Plane;
+pub(crate) use root::open;
+use row::{Row, Set};
+use tour::Tour;
+pub(crate) use units::Rounding;
+use units::Units;
+
+/// The paths of the lowest levels are dropped past this size.
+const MOST_SAVED_BYTES: usize = 24 << 20;
+
+const fn most_saved<const N: usize>() -> usize {
+    MOST_SAVED_BYTES / (2 * N * size_of::<Row<N>>())
+}
+
+/// The choices leave no schedule. It names the two events that clashed, if two did.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conflict(pub(crate) Option<(usize, usize)>);
+
+type Flow = Result<(), Conflict>;
+
+/// A sieve of any width.
+pub(crate) trait Sieve {
+    /// Propagates every rule for the first time.
+    fn start(&mut self) -> Flow;
+
+    /// Takes a condition as true, and propagates.
+    fn assume(&mut self, condition: Condition) -> Flow;
+
+    fn push(&mut self);
+
+    /// Undoes every level above `level`. Returns false if its paths are lost, which ends the sieve's use.
+    fn pop_to(&mut self, level: usize) -> bool;
+
+    /// The next decision, unless every choice that matters is made. It keeps the guide's value if it can.
+    fn pick(&mut self, activity: &[f32], guide: Option<&[i32]>) -> Option<Pick>;
+
+    /// The lower bound of each side of each variable.
+    fn lows(&self) -> Vec<i32>;
+
+    /// The work since the last call, in the exact propagator's unit.
+    fn take_work(&mut self) -> u64;
+}
+
+/// The sieve for up to `N` events.
+#[derive(Debug)]
+struct Grid<const N: usize> {
+    rules: Arc<Rules>,
+    outline: Arc<Outline>,
+    units: Units,
+    /// The cycles by which each event is moved back, to keep the paths short.
+    laps: Vec<i32>,
+    bounds: Bounds,
+    /// The rises of bounds before this one have been propagated.
+    propagated: usize,
+    paths: Plane<N>,
+    /// The events with paths that may end inside a clearance.
+    unscanned: Set<N>,
+    /// The gaps that are on, out of each event and into it; 0 for a pair with no clearance.
+    gaps: [Vec<Row<N>>; 2],
+    /// The two gaps of each clearance.
+    own_gaps: Vec<[i16; 2]>,
+    /// The pairs with a conditional clearance, and the widest gaps that those may bring.
+    conditional: Vec<Set<N>>,
+    widest_gaps: [Vec<Row<N>>; 2],
+    /// Each pair that was switched on, with its gaps before.
+    gap_trail: Vec<(usize, usize, [i16; 2])>,
+    listed: Vec<ListedArc>,
+    tour: Option<Tour<N>>,
+    /// The lengths of both trails at each level.
+    levels: Vec<(usize, usize)>,
+    /// The paths of the last levels.
+    saved: VecDeque<Plane<N>>,
+    spares: Vec<Plane<N>>,
+    /// In rows written, or steps that take about as long.
+    work: u64,
+}
+
+/// The first distance from `path` on that a clearance allows, unless `path` itself is allowed:
+/// then the result is no higher.
+#[inline(always)]
+fn cleared(path: i16, forth: i16, back: i16, period: i16) -> i16 {
+    (path.wrapping_add(back).wrapping_sub(1) & period.wrapping_neg()).wrapping_add(forth)
+}
+
+impl<const N: usize> Grid<N> {
+    /// The count of cycles between two moved events, if they have a clearance.
+    fn count(&self, a: usize, b: usize) -> Option<Choice> {
+        let count = self.outline.counts[a * self.laps.len() + b];
+        count.map(|count| count + self.laps[a] - self.laps[b])
+    }
+
+    /// Moves the paths out of one event past the clearances that they end in.
+    #[inline(always)]
+    fn scan(&mut self, outline: &Outline, a: usize) -> Flow {
+        let (period, out) = (self.units.period(), self.paths.out[a]);
+        let past = |[forth, back]: &[Vec<Row<N>>; 2]| {
+            let (forth, back) = (&forth[a].0, &back[a].0);
+            Row::<N>::of(|b| cleared(out.0[b], forth[b], back[b], period))
+        };
+        self.work += 2;
+        let lengths = past(&self.gaps);
+        if !self.conditional[a].is_empty() {
+            let circuits = past(&self.widest_gaps).plus(&self.paths.into[a]);
+            for b in circuits.above(&Row::all(0)) & self.conditional[a] {
+                self.switch_off(outline, a, b)?;
+            }
+        }
+        let targets = lengths.above(&out) & self.paths.events;
+        if !targets.is_empty() {
+            self.unscanned |= self.paths.add_arcs(a, &lengths, targets, &mut self.work)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_settled(&self) -> bool {
+        self.unscanned.is_empty() && self.propagated == self.bounds.rises()
+    }
+}
+
+/// Adds the arcs of a side that has risen, if any, and runs every rule to a common fixpoint.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
+fn propagate<const N: usize>(
+    grid: &mut Grid<N>,
+    rules: &Rules,
+    outline: &Outline,
+    risen: &[u32],
+) -> Flow {
+    for arc in risen.iter().map(|&id| &rules.arcs[id as usize]) {
+        if grid.bounds.holds(arc.when) {
+            let steps = grid.bounds.least(arc.cycles) - arc.cycles.shift;
+            let length = grid.listing(arc).length + (i64::from(steps) << grid.units.bits);
+            grid.add((arc.from, arc.to), length)?;
+        }
+    }
+    loop {
+        while grid.propagated < grid.bounds.rises() {
+            grid.propagated += 1;
+            grid.wake(rules, outline, grid.bounds.risen_side(grid.propagated - 1))?;
+        }
+        while !grid.unscanned.is_empty() {
+            for event in grid.unscanned {
+                grid.unscanned = grid.unscanned.without(event);
+                grid.scan(outline, event)?;
+            }
+        }
+        grid.apply_listed_arcs()?;
+        if grid.is_settled() {
+            grid.bound_tour()?;
+        }
+        if grid.is_settled() {
+            return Ok(());
+        }
+    }
+}
+
+impl<const N: usize> Sieve for Grid<N> {
+    fn start(&mut self) -> Flow {
+        let (rules, outline) = (Arc::clone(&self.rules), Arc::clone(&self.outline));
+        (rules.clauses.iter()).try_for_each(|clause| self.apply_clause(clause))?;
+        rules.sums.iter().try_for_each(|sum| self.apply_sum(sum))?;
+        propagate(self, &rules, &outline, &[])
+    }
+
+    fn assume(&mut self, condition: Condition) -> Flow {
+        let (rules, outline) = (Arc::clone(&self.rules), Arc::clone(&self.outline));
+        self.infer(condition)?;
+        let risen = match self.outline.is_listed[condition.subject().variable()] {
+            true => &[],
+            false => rules.arcs_of_side.get(condition.side as usize),
+        };
+        propagate(self, &rules, &outline, risen)
+    }
+
+    fn push(&mut self) {
+        self.levels
+            .push((self.bounds.rises(), self.gap_trail.len()));
+        if self.saved.len() > most_saved::<N>() {
+            self.spares.extend(self.saved.pop_front());
+        }
+        self.saved
+            .push_back(self.paths.copy_into(self.spares.pop()));
+        self.work += 2 * self.laps.len() as u64;
+    }
+
+    fn pop_to(&mut self, level: usize) -> bool {
+        let Some(&(rises, switched)) = self.levels.get(level) else {
+            return true;
+        };
+        for _ in self.levels.drain(level..) {
+            let Some(paths) = self.saved.pop_back() else {
+                return false;
+            };
+            self.spares.push(std::mem::replace(&mut self.paths, paths));
+        }
+        for (a, b, [forth, back]) in self.gap_trail.drain(switched..).rev() {
+            let [out, into] = &mut self.gaps;
+            (out[a].0[b], into[b].0[a]) = (forth, forth);
+            (out[b].0[a], into[a].0[b]) = (back, back);
+        }
+        self.bounds.undo_to(rises);
+        (self.propagated, self.unscanned) = (rises, Set::EMPTY);
+        self.tour.iter_mut().for_each(|tour| tour.pop_to(level));
+        true
+    }
+
+    fn pick(&mut self, activity: &[f32], guide: Option<&[i32]>) -> Option<Pick> {
+        self.pick_choice(activity, guide)
+    }
+
+    fn lows(&self) -> Vec<i32> {
+        let mut lows = self.bounds.lows().to_vec();
+        for clearance in &self.outline.clearances {
+            let (from, to) = (clearance.from, clearance.to);
+            let both = [
+                (from, to, clearance.count),
+                (to, from, -clearance.count - 1),
+            ];
+            for (a, b, count) in both.into_iter().filter(|_| self.gaps[0][from].0[to] > 0) {
+                let moved = i32::from(self.paths.out[a].0[b] >> self.units.bits);
+                let least = count.at_least(moved + self.laps[b] - self.laps[a]);
+                lows[least.side as usize] = least.least.max(lows[least.side as usize]);
+            }
+        }
+        lows
+    }
+
+    fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work) * (N as u64 + 32) / 160
+    }
+}

@@ -1,0 +1,198 @@
+//! Each technique on and off, on lines where the robots are the bottleneck.
+
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
+use taktline_engine::network::{Choice, Condition, Job, Network, Technique};
+use taktline_maxplus::sparse::{Arc, Graph};
+use taktline_model::{Run, Settings, Time};
+
+use super::solve;
+
+const SWITCHES: [&[Technique]; 4] = [
+    &[],
+    &[Technique::Tour],
+    &[Technique::Sieve],
+    &[Technique::Sieve, Technique::Workload],
+];
+
+/// Single tanks in a row. Move `a` takes a part into tank `a`.
+#[derive(Debug)]
+struct Line {
+    /// The least and the most time from each move to the next one of its part.
+    windows: Vec<(i64, i64)>,
+    /// The least time from each move to each other one, on one robot.
+    gaps: Vec<Vec<i64>>,
+}
+
+impl Line {
+    /// `width` is a window's, in per cent of its min. Some lines have trips that a detour beats,
+    /// and some have times too fine for the sieve's units.
+    fn random(random: &mut SmallRng, moves: usize, width: i64) -> Line {
+        let (noise, tick) = (
+            [1, 1, 30][random.random_range(0..3)],
+            [1, 1009][random.random_range(0..2)],
+        );
+        let mut time = |least: i64, end: i64| random.random_range(least * tick..end * tick);
+        let mut places = vec![0];
+        (0..moves).for_each(|last| places.push(places[last] + time(1, 5)));
+        let carries: Vec<i64> = (0..moves)
+            .map(|a| places[a + 1] - places[a] + time(6, 20))
+            .collect();
+        let windows = (carries[..moves - 1].iter())
+            .map(|carry| (carry, time(5, 90)))
+            .map(|(carry, min)| (carry + min, carry + min + min * width / 100))
+            .collect();
+        let mut gap =
+            |a: usize, b: usize| carries[a] + (places[a + 1] - places[b]).abs() + time(0, noise);
+        let gaps = (0..moves)
+            .map(|a| (0..moves).map(|b| gap(a, b)).collect())
+            .collect();
+        Line { windows, gaps }
+    }
+
+    /// The events and their windows.
+    fn route(&self) -> Network {
+        let longest = self
+            .windows
+            .iter()
+            .map(|window| window.1)
+            .chain(self.gaps.concat());
+        let mut network = Network::new(1..=longest.sum());
+        self.gaps.iter().for_each(|_| _ = network.event());
+        for (a, &(min, max)) in self.windows.iter().enumerate() {
+            network.arc(a, a + 1, min, 0);
+            network.arc(a + 1, a, -max, 0);
+            network.arc(a + 1, a, 0, -1);
+        }
+        network
+    }
+
+    fn with_one_robot(&self) -> Network {
+        let mut network = self.route();
+        let job = |event| Job {
+            start: event,
+            end: event,
+            least_length: 0,
+        };
+        let robot = network.round((0..self.gaps.len()).map(job).collect(), |a, b| {
+            self.gaps[a][b]
+        });
+        (0..self.windows.len()).for_each(|a| network.equal(robot.cycles(a, a + 1), 0));
+        network
+    }
+
+    /// Two moves keep their gaps unless the later one has the higher robot.
+    fn with_robots(&self, count: i32) -> Network {
+        let mut network = self.route();
+        let robots: Vec<Choice> = self
+            .gaps
+            .iter()
+            .map(|_| network.choice(1..=count))
+            .collect();
+        for (b, &later) in robots.iter().enumerate() {
+            network.made_by(b, later);
+            for (a, &earlier) in robots[..b].iter().enumerate() {
+                let (meet, cycles): (Condition, _) = (network.flag(), network.cycles());
+                network.sum_at_most_if(meet, [(1, later), (-1, earlier)], 0);
+                network.sum_at_most_if(!meet, [(1, earlier), (-1, later)], -1);
+                network.arc_if(meet, a, b, self.gaps[a][b], cycles);
+                network.arc_if(meet, b, a, self.gaps[b][a], -cycles - 1);
+            }
+        }
+        network
+    }
+
+    /// The least period of one robot over all orders that begin with `order`.
+    fn enumerate(&self, order: &mut Vec<usize>) -> Option<Time> {
+        if order.len() == self.gaps.len() {
+            return self.period(order);
+        }
+        let rest: Vec<usize> = (0..self.gaps.len())
+            .filter(|a| !order.contains(a))
+            .collect();
+        let with = |next| {
+            order.push(next);
+            let period = self.enumerate(order);
+            order.pop();
+            period
+        };
+        rest.into_iter().filter_map(with).min()
+    }
+
+    /// The least period of an order, with every time inside one cycle.
+    fn period(&self, order: &[usize]) -> Option<Time> {
+        let place = |a| order.iter().position(|&other| other == a);
+        let arc = |from, to, weight, height| Arc {
+            from,
+            to,
+            weight,
+            height,
+        };
+        let wraps = |a, b| i64::from(place(b) < place(a));
+        let trips = (order.iter().zip(order.iter().cycle().skip(1)))
+            .map(|(&a, &b)| arc(a, b, self.gaps[a][b], wraps(a, b)));
+        let stays = self
+            .windows
+            .iter()
+            .enumerate()
+            .flat_map(|(a, &(min, max))| {
+                let height = wraps(a, a + 1);
+                [arc(a, a + 1, min, height), arc(a + 1, a, -max, -height)]
+            });
+        let arcs: Vec<Arc> = trips.chain(stays).collect();
+        let interval = Graph::new(order.len(), &arcs).interval(Time::ONE).ok()?;
+        Some(interval.least.period)
+    }
+}
+
+/// The least period with each set of techniques switched off.
+fn periods(network: impl Fn() -> Network, audit: bool) -> [Option<Time>; 4] {
+    SWITCHES.map(|techniques| {
+        let mut network = network();
+        techniques.iter().for_each(|&one| network.switch_off(one));
+        let settings = Settings {
+            audit,
+            ..Settings::default()
+        };
+        solve(&network, &Run::unwatched(settings)).first().copied()
+    })
+}
+
+#[test]
+fn with_and_without_each_technique_a_line_has_the_period_that_enumeration_finds() {
+    let mut random = SmallRng::seed_from_u64(1);
+    for case in 0..120 {
+        let line = Line::random(&mut random, 4 + case % 4, [30, 150, 600][case % 3]);
+        let least = line.enumerate(&mut vec![0]);
+        assert_eq!(
+            periods(|| line.with_one_robot(), true),
+            [least; 4],
+            "{line:?}"
+        );
+    }
+}
+
+#[test]
+fn no_technique_changes_the_period_of_a_line_that_is_too_long_to_enumerate() {
+    let (mut random, mut feasible) = (SmallRng::seed_from_u64(2), 0);
+    // The sieve has a width of its own for each of the longer lines.
+    let shapes = [(10, 400), (12, 200), (14, 100)].repeat(6).into_iter();
+    for (moves, width) in shapes.chain([(20, 40), (36, 20), (52, 10), (70, 10), (130, 4)]) {
+        let line = Line::random(&mut random, moves, width);
+        let [all, others @ ..] = periods(|| line.with_one_robot(), moves == 10);
+        assert_eq!(others, [all; 3], "{line:?}");
+        feasible += usize::from(all.is_some());
+    }
+    assert!(feasible > 15, "too few cases have a schedule: {feasible}");
+}
+
+#[test]
+fn no_technique_changes_the_period_of_a_line_with_several_robots() {
+    let mut random = SmallRng::seed_from_u64(3);
+    for case in 0..36 {
+        let line = Line::random(&mut random, 5 + case % 6, [40, 200][case / 6 % 2]);
+        let [all, others @ ..] = periods(|| line.with_robots(2 + case as i32 / 18), case % 6 < 2);
+        assert!(all.is_some(), "{line:?}");
+        assert_eq!(others, [all; 3], "{line:?}");
+    }
+}
