@@ -177,7 +177,12 @@ impl Improver {
 
     /// Work for a few descents through the whole tree.
     fn budget(&self, board: &Board, sort: Sort) -> u64 {
-        let descent = (board.rules.arcs.len() as f64 + 200.0) * (board.rules.events as f64 + 20.0);
+        let (events, mut arcs) = (board.rules.events, board.rules.arcs.len());
+        if board.local_method == Method::Sift {
+            // The sieve pays for each pair, however many arcs it has.
+            arcs = arcs.min(2 * events * events);
+        }
+        let descent = (arcs as f64 + 200.0) * (events as f64 + 20.0);
         let descents = match (board.local_method, sort) {
             (Method::Learn, _) => 16.0,
             (Method::Dive, Sort::Everything) => 5.0,
@@ -200,6 +205,9 @@ impl Improver {
             (None, None) => towards_bound(board.rules.greatest_period, chance),
             (None, Some(record)) => scaled(record, 1.0 + FRESH_START * chance) + Time::ONE,
             (Some(Walk { current, .. }), _) if tally.sort == Sort::Everything => {
+                if self.random.random() {
+                    given = current.robots(&board.rules);
+                }
                 let share = if self.leap > FAR {
                     self.leap
                 } else {

@@ -87,6 +87,12 @@ impl Current {
         (1..rules.decided).filter(is_kept).flat_map(fixed).collect()
     }
 
+    /// The conditions that keep every event's robot.
+    pub(super) fn robots(&self, rules: &Rules) -> Vec<Condition> {
+        let kept = |&(_, robot): &(_, Choice)| robot.is(robot.value(&self.values));
+        rules.robots.iter().flat_map(kept).collect()
+    }
+
     /// The block of each event, or none if it is free.
     fn blocks(&self, sort: Sort, size: f64, random: &mut SmallRng) -> Vec<Option<bool>> {
         let (count, start) = (self.phases.len() as f64, random.random::<f64>());

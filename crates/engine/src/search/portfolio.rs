@@ -188,7 +188,13 @@ impl<'a> Worker<'a> {
     /// finds records, or while the end of the proof is far off.
     fn should_improve(&self) -> bool {
         let (proving, improving) = (self.kit.work as f64, self.improver.work() as f64);
-        let ramp = (proving / EVEN_SHARES_AT).min(MOST_SHARE) * proving;
+        // A slower proof takes longer to come upon good schedules by itself.
+        let slowness = if self.team.board.method == Method::Sift {
+            1.0
+        } else {
+            3.0
+        };
+        let ramp = (slowness * proving / EVEN_SHARES_AT).min(MOST_SHARE) * proving;
         let earned = 2.0 * self.improver.work_at_record() as f64 + IMPROVING_ON_TRUST;
         let share = LEAST_SHARE * self.improver.gap().powf(GAP_POWER);
         let is_urgent = self.team.board.rules.events > MANY_EVENTS && self.improver.leaps_far();

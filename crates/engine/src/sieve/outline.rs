@@ -5,8 +5,9 @@ use super::tour::TourOutline;
 use crate::network::{Arc, Choice, Condition};
 use crate::rules::{Index, Rules};
 
-/// With more listed arcs than this for each event, the sieve is no faster than exact arithmetic.
+/// With more listed arcs than both of these, the sieve is no faster than exact arithmetic.
 const MOST_LISTED_PER_EVENT: usize = 24;
+const ARCS_PER_LISTED: usize = 3;
 
 /// Two events that keep apart around the cycle, if `when` holds:
 /// `forth + count * T <= x[to] - x[from] <= (count + 1) * T - back`.
@@ -101,7 +102,8 @@ impl Outline {
         };
         let mut listed_arcs: Vec<Arc> = arcs().filter(needs_listing).copied().collect();
         listed_arcs.sort_by_key(|arc| arc.cycles.side);
-        if clearances.is_empty() || listed_arcs.len() > MOST_LISTED_PER_EVENT * events {
+        let most_listed = (MOST_LISTED_PER_EVENT * events).max(rules.arcs.len() / ARCS_PER_LISTED);
+        if clearances.is_empty() || listed_arcs.len() > most_listed {
             return None;
         }
         let conditional = || (clearances.iter().enumerate()).filter(|(_, c)| c.when.side > 1);
