@@ -12,7 +12,7 @@ from cells import checked, is_proved, run_peer, value
 from harness import solve, taktline
 
 # Family, tanks and parts: cells small enough for CP-SAT to prove within seconds.
-FAMILIES = [("line", "12,15", 1), ("pool", "12,14", 1), ("multi", "7,9", 2), ("mix", "6,7", 3), ("shop", "6,8", 3)]
+FAMILIES = [("line", "15,18", 1), ("pool", "14,17", 1), ("multi", "8,10", 2), ("mix", "7,8", 3), ("shop", "8,10", 3)]
 
 
 def compare(file: Path, seconds: float) -> bool:

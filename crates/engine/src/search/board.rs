@@ -70,7 +70,7 @@ impl<'a> Board<'a> {
             order = (1..rules.decided).map(Choice::of_variable).collect();
         }
         let has_extensions = !network.extensions.is_empty();
-        // Without the sieve, learning pays where choices switch arcs on and off; in a plain round, a dive is faster.
+        // Without the sieve, learning pays where choices switch arcs on and off.
         let conditional = rules.arcs[..rules.own_arcs]
             .iter()
             .filter(|arc| arc.when.side > 1)

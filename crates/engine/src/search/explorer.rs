@@ -55,7 +55,7 @@ impl Part {
 pub(super) enum Method {
     /// Depth first on the sieve; or on the exact propagator, in a part that the sieve cannot hold.
     Sift,
-    /// Like `Sift`, but it may miss schedules, and gives up after a few orders that are none.
+    /// Like `Sift`, but quicker to find a schedule, and no proof that there is none.
     Skim,
     /// Depth first on the exact propagator.
     Dive,

@@ -52,9 +52,7 @@ struct Tally {
 /// A series of schedules, each found near the one before.
 struct Walk {
     current: Current,
-    /// Its best period, and the steps since.
     best: Time,
-    idle_steps: u32,
 }
 
 pub(super) struct Improver {
@@ -62,6 +60,8 @@ pub(super) struct Improver {
     random: SmallRng,
     walk: Option<Walk>,
     walks: u32,
+    /// The steps since the walk's best schedule, or in search of its first.
+    idle_steps: u32,
     /// The best period that the board had after the last step.
     record: Option<Time>,
     tallies: [Tally; Sort::ALL.len()],
@@ -78,6 +78,7 @@ impl Improver {
             random: SmallRng::seed_from_u64(board.settings.seed ^ (thread as u64) << 48),
             walk: None,
             walks: 0,
+            idle_steps: 0,
             record: None,
             tallies: Sort::ALL.map(|sort| Tally {
                 sort,
@@ -146,9 +147,9 @@ impl Improver {
 
     /// Follows up another search's record, and replaces a walk that is over.
     fn choose_walk(&mut self, board: &Board) {
-        let is_over = (self.walk.as_ref()).is_some_and(|walk| walk.idle_steps > OVER_AFTER);
+        let is_over = self.idle_steps > OVER_AFTER;
         if is_over {
-            (self.walk, self.walks) = (None, self.walks + 1);
+            (self.walk, self.walks, self.idle_steps) = (None, self.walks + 1, 0);
         }
         let returns = is_over && self.walks.is_multiple_of(WALKS_PER_RETURN);
         if let Some(best) =
@@ -158,8 +159,8 @@ impl Improver {
             self.walk = Some(Walk {
                 current: Current::new(best.period, best.values.clone(), &best.times),
                 best: best.period,
-                idle_steps: 0,
             });
+            self.idle_steps = 0;
         }
     }
 
@@ -221,7 +222,7 @@ impl Improver {
                 if self.random.random_bool(GUIDED) {
                     self.kit.guide = Some(current.values.clone());
                     current.period
-                } else if walk.idle_steps > STUCK_AFTER {
+                } else if self.idle_steps > STUCK_AFTER {
                     (current.period).max(scaled(walk.best, 1.0 + MOST_UPHILL * chance))
                 } else {
                     current.period
@@ -255,7 +256,7 @@ impl Improver {
 
     /// Makes what the last search found the current schedule, and says whether it is better.
     fn move_on(&mut self) -> bool {
-        self.walk.iter_mut().for_each(|walk| walk.idle_steps += 1);
+        self.idle_steps += 1;
         let Some(current) = self.kit.found.take() else {
             return false;
         };
@@ -267,13 +268,12 @@ impl Improver {
         let gained = last
             .as_ref()
             .is_none_or(|walk| period < walk.current.period);
-        let (best, idle_steps) = (last.filter(|walk| walk.best <= period))
-            .map_or((period, 0), |walk| (walk.best, walk.idle_steps));
-        self.walk = Some(Walk {
-            current,
-            best,
-            idle_steps,
-        });
+        let best = last.map(|walk| walk.best).filter(|&best| best <= period);
+        if best.is_none() {
+            self.idle_steps = 0;
+        }
+        let best = best.unwrap_or(period);
+        self.walk = Some(Walk { current, best });
         gained
     }
 }

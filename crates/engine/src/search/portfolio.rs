@@ -25,7 +25,7 @@ const QUICK_PROOF: u64 = 300_000;
 const EVEN_SHARES_AT: f64 = 1e8;
 /// After this much work, improving keeps its share only as long as it finds records.
 const IMPROVING_ON_TRUST: f64 = 3e7;
-/// A network with more events than this is never proved quickly, so its first schedules come first.
+/// A network with more events than this is seldom proved quickly, so its first schedules come first.
 const MANY_EVENTS: usize = 80;
 /// Improving gets at most this much for each unit of proving.
 const MOST_SHARE: f64 = 2.0;

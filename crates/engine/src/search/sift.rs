@@ -80,6 +80,8 @@ impl Sifter {
         for (count, &condition) in self.made.iter().enumerate() {
             if self.refuted_by.is_some() {
                 break;
+            } else if board.stop.is_due() {
+                return Err(Halt::Stopped);
             }
             if levels.next_if_eq(&&count).is_some() {
                 self.sieve.push();

@@ -3,7 +3,7 @@
 use super::outline::{Clearance, Outline};
 use super::root::widen;
 use super::row::Set;
-use super::{Conflict, Flow, Grid};
+use super::{Conflict, Flow, Mesh};
 use crate::network::{Arc, Choice, Condition, Sum};
 use crate::rules::Rules;
 
@@ -17,7 +17,7 @@ pub(super) struct ListedArc {
     pub(super) when: Condition,
 }
 
-impl<const N: usize> Grid<N> {
+impl<const N: usize> Mesh<N> {
     pub(super) fn listing(&self, arc: &Arc) -> ListedArc {
         let cycles = arc.cycles.shift + self.laps[arc.from] - self.laps[arc.to];
         ListedArc {

@@ -72,7 +72,7 @@ pub(crate) trait Sieve {
 
 /// The sieve for up to `N` events.
 #[derive(Debug)]
-struct Grid<const N: usize> {
+struct Mesh<const N: usize> {
     rules: Arc<Rules>,
     outline: Arc<Outline>,
     units: Units,
@@ -111,7 +111,7 @@ fn cleared(path: i16, forth: i16, back: i16, period: i16) -> i16 {
     (path.wrapping_add(back).wrapping_sub(1) & period.wrapping_neg()).wrapping_add(forth)
 }
 
-impl<const N: usize> Grid<N> {
+impl<const N: usize> Mesh<N> {
     /// The count of cycles between two moved events, if they have a clearance.
     fn count(&self, a: usize, b: usize) -> Option<Choice> {
         let count = self.outline.counts[a * self.laps.len() + b];
@@ -150,40 +150,40 @@ impl<const N: usize> Grid<N> {
 /// Adds the arcs of a side that has risen, if any, and runs every rule to a common fixpoint.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
 fn propagate<const N: usize>(
-    grid: &mut Grid<N>,
+    mesh: &mut Mesh<N>,
     rules: &Rules,
     outline: &Outline,
     risen: &[u32],
 ) -> Flow {
     for arc in risen.iter().map(|&id| &rules.arcs[id as usize]) {
-        if grid.bounds.holds(arc.when) {
-            let steps = grid.bounds.least(arc.cycles) - arc.cycles.shift;
-            let length = grid.listing(arc).length + (i64::from(steps) << grid.units.bits);
-            grid.add((arc.from, arc.to), length)?;
+        if mesh.bounds.holds(arc.when) {
+            let steps = mesh.bounds.least(arc.cycles) - arc.cycles.shift;
+            let length = mesh.listing(arc).length + (i64::from(steps) << mesh.units.bits);
+            mesh.add((arc.from, arc.to), length)?;
         }
     }
     loop {
-        while grid.propagated < grid.bounds.rises() {
-            grid.propagated += 1;
-            grid.wake(rules, outline, grid.bounds.risen_side(grid.propagated - 1))?;
+        while mesh.propagated < mesh.bounds.rises() {
+            mesh.propagated += 1;
+            mesh.wake(rules, outline, mesh.bounds.risen_side(mesh.propagated - 1))?;
         }
-        while !grid.unscanned.is_empty() {
-            for event in grid.unscanned {
-                grid.unscanned = grid.unscanned.without(event);
-                grid.scan(outline, event)?;
+        while !mesh.unscanned.is_empty() {
+            for event in mesh.unscanned {
+                mesh.unscanned = mesh.unscanned.without(event);
+                mesh.scan(outline, event)?;
             }
         }
-        grid.apply_listed_arcs()?;
-        if grid.is_settled() {
-            grid.bound_tour()?;
+        mesh.apply_listed_arcs()?;
+        if mesh.is_settled() {
+            mesh.bound_tour()?;
         }
-        if grid.is_settled() {
+        if mesh.is_settled() {
             return Ok(());
         }
     }
 }
 
-impl<const N: usize> Sieve for Grid<N> {
+impl<const N: usize> Sieve for Mesh<N> {
     fn start(&mut self) -> Flow {
         let (rules, outline) = (Arc::clone(&self.rules), Arc::clone(&self.outline));
         (rules.clauses.iter()).try_for_each(|clause| self.apply_clause(clause))?;

@@ -7,7 +7,7 @@ use std::hint::select_unpredictable as select;
 
 use multiversion::multiversion;
 
-use super::Grid;
+use super::Mesh;
 use super::row::{CHUNK, MOST_EVENTS, Row};
 use crate::network::{Choice, Condition};
 use crate::search::square;
@@ -34,7 +34,7 @@ struct Weights<const N: usize> {
     ties: [f32; N],
 }
 
-impl<const N: usize> Grid<N> {
+impl<const N: usize> Mesh<N> {
     pub(super) fn pick_choice(&mut self, activity: &[f32], guide: Option<&[i32]>) -> Option<Pick> {
         self.work += 12 * activity.len() as u64;
         let (weights, pair) = best_pair(self, activity);
@@ -100,14 +100,14 @@ type Pair = (f32, usize, usize);
 
 /// The events' weights, and the open pair with the highest score.
 #[multiversion(targets("x86_64+avx2"))]
-fn best_pair<const N: usize>(grid: &Grid<N>, activity: &[f32]) -> (Weights<N>, Option<Pair>) {
-    let weights = grid.weigh(activity);
+fn best_pair<const N: usize>(mesh: &Mesh<N>, activity: &[f32]) -> (Weights<N>, Option<Pair>) {
+    let weights = mesh.weigh(activity);
     // A score's low bits give way to its row, so that one maximum finds both.
     let (mut best, row_bits) = ([0_i32; N], MOST_EVENTS as i32 - 1);
     for a in 0..activity.len() {
         let chunks = best.as_chunks_mut::<CHUNK>().0.iter_mut().enumerate();
         for (chunk, best) in chunks.take(a.div_ceil(CHUNK)) {
-            for (best, score) in best.iter_mut().zip(grid.scores(&weights, a, chunk)) {
+            for (best, score) in best.iter_mut().zip(mesh.scores(&weights, a, chunk)) {
                 *best = (score.to_bits() as i32 & !row_bits | a as i32).max(*best);
             }
         }
@@ -121,7 +121,7 @@ fn best_pair<const N: usize>(grid: &Grid<N>, activity: &[f32]) -> (Weights<N>, O
     (weights, pair)
 }
 
-impl<const N: usize> Grid<N> {
+impl<const N: usize> Mesh<N> {
     #[inline(always)]
     fn weigh(&self, activity: &[f32]) -> Weights<N> {
         let whole = f32::from(self.units.period());

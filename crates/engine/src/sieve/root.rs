@@ -10,12 +10,12 @@ use super::plane::Plane;
 use super::row::{Row, Set};
 use super::tour::Tour;
 use super::units::{Rounding, Units};
-use super::{Conflict, Grid, Sieve};
+use super::{Conflict, Mesh, Sieve};
 use crate::network::Arc;
 use crate::rules::Rules;
 use crate::windows::{Bounds, Periods};
 
-/// The finest and the coarsest period, in bits. A coarser one leaves room for more cycles.
+/// The bits of a period, finest first. A coarser one leaves room for more cycles.
 const BITS: [u32; 3] = [12, 11, 10];
 /// Longer and shorter arcs than this could overflow the first closure.
 const LONGEST_ARC: i64 = 1 << 21;
@@ -102,7 +102,7 @@ impl Root {
         let rows = || vec![Row::<N>::all(0); count];
         // A gap of a whole period already leaves no room.
         let gap = |ticks| units.of(ticks).min(units.period().into()) as i16;
-        let mut grid = Grid::<N> {
+        let mut mesh = Mesh::<N> {
             rules: Shared::clone(rules),
             outline: Shared::clone(outline),
             units,
@@ -127,38 +127,38 @@ impl Root {
             laps: self.laps.clone(),
             work: 0,
         };
-        for (clearance, &gaps) in outline.clearances.iter().zip(&grid.own_gaps) {
+        for (clearance, &gaps) in outline.clearances.iter().zip(&mesh.own_gaps) {
             let (from, to) = (clearance.from, clearance.to);
             if gaps.contains(&0) {
                 return None;
             } else if bounds.holds(clearance.when) {
-                widen(&mut grid.gaps, (from, to), gaps);
+                widen(&mut mesh.gaps, (from, to), gaps);
             } else if !bounds.refutes(clearance.when) {
-                widen(&mut grid.widest_gaps, (from, to), gaps);
-                grid.conditional[from] |= Set::only(to);
-                grid.conditional[to] |= Set::only(from);
+                widen(&mut mesh.widest_gaps, (from, to), gaps);
+                mesh.conditional[from] |= Set::only(to);
+                mesh.conditional[to] |= Set::only(from);
             }
         }
         let same_side = |one: &Arc, other: &Arc| one.cycles.side == other.cycles.side;
         for arcs in outline.listed_arcs.chunk_by(same_side) {
-            self.list(&mut grid, arcs);
+            self.list(&mut mesh, arcs);
         }
-        grid.work += ((count * count * count) / 8 + 8 * rules.arcs.len()) as u64;
-        Some(Box::new(grid))
+        mesh.work += ((count * count * count) / 8 + 8 * rules.arcs.len()) as u64;
+        Some(Box::new(mesh))
     }
 
     /// Lists the arcs of one side, but for those that another one implies. Two stays in one place
     /// have four, of which one does the work, and it widens the gaps of the other three.
-    fn list<const N: usize>(&self, grid: &mut Grid<N>, arcs: &[Arc]) {
-        let bounds = &grid.bounds;
+    fn list<const N: usize>(&self, mesh: &mut Mesh<N>, arcs: &[Arc]) {
+        let bounds = &mesh.bounds;
         let is_settled = |arc: &Arc| {
             bounds.refutes(arc.when)
                 || bounds.holds(arc.when) && bounds.least(arc.cycles) == bounds.most(arc.cycles)
         };
         let open = arcs.iter().filter(|arc| !is_settled(arc));
         let (first, mut rest): (_, Vec<_>) = (
-            grid.listed.len(),
-            open.map(|arc| grid.listing(arc)).collect(),
+            mesh.listed.len(),
+            open.map(|arc| mesh.listing(arc)).collect(),
         );
         while let Some(arc) = rest.pop() {
             let implies = |other: &&ListedArc| arc.side > 1 && other.when.side == 0;
@@ -166,10 +166,10 @@ impl Root {
                 other.length
                     + i64::from(self.path(arc.from, other.from) + self.path(other.to, arc.to))
             };
-            let others = rest.iter().chain(&grid.listed[first..]);
+            let others = rest.iter().chain(&mesh.listed[first..]);
             match others.filter(implies).map(over).max() {
-                Some(length) if length >= arc.length => grid.widen_to(&arc, length),
-                _ => grid.listed.push(arc),
+                Some(length) if length >= arc.length => mesh.widen_to(&arc, length),
+                _ => mesh.listed.push(arc),
             }
         }
     }

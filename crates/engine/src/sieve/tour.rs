@@ -8,7 +8,7 @@
 use super::plane::Plane;
 use super::row::{Row, Set};
 use super::units::Units;
-use super::{Conflict, Flow, Grid};
+use super::{Conflict, Flow, Mesh};
 use crate::network::Technique;
 use crate::rules::Rules;
 
@@ -118,7 +118,7 @@ impl<const N: usize> Tour<N> {
     }
 }
 
-impl<const N: usize> Grid<N> {
+impl<const N: usize> Mesh<N> {
     /// Rules out the counts that leave no time for the trips.
     #[inline(always)]
     pub(super) fn bound_tour(&mut self) -> Flow {
