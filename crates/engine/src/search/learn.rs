@@ -21,7 +21,7 @@ use crate::windows::pumpkin::{self, Shared};
 use crate::windows::{Halt, Lane, Windows};
 
 /// Pumpkin never frees a learned clause, so a solver is dropped once it has learned this many
-/// conditions: about 100 MB with their upkeep.
+/// conditions. That keeps a thread to about 200 MB.
 const MOST_LEARNED: u64 = 5_000_000;
 
 /// Pumpkin's own work for a conflict and for a variable, in the propagator's unit.
