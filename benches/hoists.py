@@ -8,8 +8,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
+from cells import EARLY_SECONDS, Result
 from harness import ROOT, geometric_mean, measure, print_header, print_row, public_data, solve, taktline
 
 # Lines are named multiplier-hoists-capacity, on the data of Phillips and Unger.
@@ -28,10 +28,7 @@ GROUPS = {
     },
     "open": {"3-2-5": 699, "3-2-1": 720},
 }
-EARLY_SECONDS = 2
 EXAMPLE_SECONDS = 5
-
-Result = dict[str, Any]
 
 
 def line_file(name: str, folder: Path) -> Path:
