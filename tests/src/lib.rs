@@ -11,6 +11,13 @@ pub fn instance(name: &str) -> PathBuf {
         .join(name)
 }
 
+/// A file under `tests/cases/`.
+pub fn case(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("cases")
+        .join(name)
+}
+
 /// A file of the public data sets. Mark a test that calls this with
 /// `#[cfg_attr(not(public_data), ignore = "needs TAKTLINE_PUBLIC_DATA")]`.
 pub fn public(name: &str) -> PathBuf {

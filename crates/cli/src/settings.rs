@@ -8,7 +8,7 @@ pub struct Settings {
     /// Seed the search; with one thread, equal seeds give equal results
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
-    /// Keep the cycle time and every start on multiples of STEP
+    /// Keep the cycle time, every start and every wait on multiples of STEP
     #[arg(long, value_name = "STEP")]
     pub grid: Option<Time>,
     /// Let the cycle time of a hoist benchmark be a fraction

@@ -62,6 +62,12 @@ impl Error {
         }))
     }
 
+    /// A fault of Taktline's own, which no input excuses.
+    pub fn internal(cause: &str) -> Error {
+        Error::new(format!("internal fault: {cause}"))
+            .with_help("this is a bug in Taktline; please report it with the problem file")
+    }
+
     pub fn with_help(mut self, help: impl Into<String>) -> Error {
         self.0.help = Some(help.into());
         self

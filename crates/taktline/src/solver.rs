@@ -68,7 +68,7 @@ impl Solver {
         self
     }
 
-    /// Keeps the cycle time and every start on multiples of `step`.
+    /// Keeps the cycle time, every start and every wait on multiples of `step`.
     pub fn grid(mut self, step: impl Into<Time>) -> Solver {
         self.settings.grid = Some(step.into());
         self

@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 use taktline::cell::{At, Builder, Cell, Product, Route, Station};
 use taktline::{Problem, Solution, Solver, Status, Time};
-use taktline_model::Settings;
-use taktline_tests::{instance, public};
+use taktline_tests::{case, instance, public};
 
-use crate::{cell, optimum, solve_with};
+use crate::{cell, optimum};
 
 fn solved(problem: &impl AsRef<Problem>) -> Solution {
     Solver::new().threads(1).solve(problem).unwrap()
@@ -186,29 +185,88 @@ fn entry_rules_that_contradict_each_other_are_named() {
 }
 
 #[test]
-fn a_bound_that_only_moves_of_no_time_could_meet_is_not_called_optimal() {
-    // Any period above 10 works. At 10 the tank would hold two parts for an instant.
-    let cell = cell(json!({
-        "stations": [{"name": "in"}, {"name": "tank"}],
-        "travel": [[0, 0], [0, 0]],
-        "products": [{"name": "a", "route": [{"station": "in"}, {"station": "tank", "min": 10}, {"station": "in"}]}],
-    }));
-    let outcome = solve_with(&cell, Settings::default());
-    assert_eq!(
-        (outcome.status, outcome.lower_bound),
-        (Status::Feasible, Some(10.into()))
+#[cfg_attr(not(public_data), ignore = "needs TAKTLINE_PUBLIC_DATA")]
+fn lines_from_papers_and_from_the_field_have_their_known_optima() {
+    for (name, optimum) in [
+        ("field-lines/ligne1-separate.json", "392"),
+        ("field-lines/ligne1-one-station.json", "425"),
+        ("field-lines/torsche-singlehoist.json", "200"),
+        ("field-lines/wet-bench.json", "420"),
+        ("field-lines/crjss.json", "886"),
+        ("field-lines/cranestrike-1-exact.json", "200.41"),
+        ("field-lines/cranestrike-2-track.json", "110.7425"),
+        ("field-lines/pii42-pooled.json", "131513/150"),
+        ("paper-lines/pu-1-hoists.ron", "514"),
+        ("paper-lines/pu-2-hoists.ron", "242"),
+        ("paper-lines/pu-3-hoists.ron", "216"),
+        ("paper-lines/pu-4-hoists.ron", "216"),
+    ] {
+        let found = proved_in(public(name));
+        assert_eq!(Ok(found), optimum.parse(), "{name}");
+    }
+}
+
+#[test]
+fn small_cells_whose_robots_may_never_meet_are_proved() {
+    for (name, optimum) in [("2-moves", 4), ("4-moves-dock", 54), ("6-moves-track", 9)] {
+        assert_eq!(
+            proved_in(case(&format!("stall-{name}.json"))),
+            optimum.into()
+        );
+    }
+}
+
+#[test]
+fn a_target_may_have_any_number_of_digits() {
+    let line = Problem::load(instance("suite/line-12-w50.json")).unwrap();
+    let value = |target: Time| Solver::new().target(target).solve(&line).unwrap().value();
+    let reaches = |target: Time| value(target).is_some_and(|value| value <= target);
+    for target in [
+        "452.000000000000000000001",
+        "384.00000000000000000000000001",
+        "384",
+        "1e30",
+    ] {
+        assert!(reaches(target.parse().unwrap()), "{target}");
+    }
+    assert!(reaches(i128::MAX.into()) && reaches(Time::new(i128::MAX, i128::MAX / 400 - 1)));
+    for target in ["383.99999999999999999999999999", "1e-30", "0"] {
+        let solution = Solver::new()
+            .target(target.parse::<Time>().unwrap())
+            .solve(&line);
+        assert_eq!(solution.unwrap().status(), Status::Infeasible, "{target}");
+    }
+}
+
+#[test]
+fn a_finding_names_every_duplicate_and_a_clearance_only_on_a_track() {
+    let route = Route::from("in")
+        .stay("seal-a", 100..)
+        .duplicates(["seal-b"])
+        .to("out");
+    let line = Cell::builder("")
+        .station("in", At(0))
+        .station("seal-a", At(1))
+        .station("seal-b", At(2))
+        .station("out", At(3))
+        .product("a", Product::from(route).per_cycle(2));
+    let findings = solved(&line.build().unwrap()).explanation().join(" ");
+    assert!(findings.contains("in seal-a or seal-b"), "{findings}");
+    let clusters = Problem::load(instance("cells/linked-clusters.ron")).unwrap();
+    let findings = solved(&clusters).explanation().join(" ");
+    assert!(
+        findings.contains("robots' travel") && !findings.contains("clearance"),
+        "{findings}"
     );
-    assert_eq!(outcome.schedules[0].cycle_time.0, Time::new(1001, 100));
-    let on_grid = solve_with(
-        &cell,
-        Settings {
-            grid: Some(Time::ONE),
-            ..Settings::default()
-        },
-    );
-    assert_eq!(
-        (on_grid.status, on_grid.lower_bound),
-        (Status::Optimal, Some(11.into()))
+}
+
+#[test]
+fn hoists_that_leave_the_ends_of_the_line_are_named() {
+    let line = Problem::load(case("hoist-leaves-the-rail.ron")).unwrap();
+    let findings = solved(&line).explanation().join(" ");
+    assert!(
+        findings.contains("beyond the stations from 0 to 4"),
+        "{findings}"
     );
 }
 

@@ -2,6 +2,7 @@
 
 mod enumeration;
 mod errors;
+mod instants;
 mod known;
 mod orders;
 mod properties;
@@ -16,17 +17,29 @@ fn cell(fields: Value) -> Cell {
     serde_json::from_value(fields).unwrap()
 }
 
-/// Solves with every inference checked, and verifies each schedule.
+/// Solves as the product does, and again with every inference checked. Verifies each schedule.
 fn solve_with(cell: &Cell, settings: Settings) -> Outcome<Schedule> {
-    let run = Run::unwatched(Settings {
-        audit: true,
-        ..settings
+    let [shipped, audited] = [false, true].map(|audit| {
+        let run = Run::unwatched(Settings {
+            audit,
+            ..settings.clone()
+        });
+        let outcome = taktline_engine::encode::cell::search(&cell.cycle().unwrap(), &run).unwrap();
+        for schedule in &outcome.schedules {
+            assert_eq!(cell.verify(schedule), [], "{}", spelled(cell));
+        }
+        outcome
     });
-    let outcome = taktline_engine::encode::cell::search(&cell.cycle().unwrap(), &run).unwrap();
-    for schedule in &outcome.schedules {
-        assert_eq!(cell.verify(schedule), [], "{}", spelled(cell));
-    }
-    outcome
+    let claims = |outcome: &Outcome<Schedule>| {
+        let periods = outcome.schedules.iter().map(|schedule| schedule.cycle_time);
+        (
+            outcome.status,
+            outcome.lower_bound,
+            periods.collect::<Vec<_>>(),
+        )
+    };
+    assert_eq!(claims(&shipped), claims(&audited), "{}", spelled(cell));
+    shipped
 }
 
 /// The proved optimum, or `None` if the cell is proved to have no schedule.

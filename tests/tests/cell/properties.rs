@@ -1,6 +1,6 @@
 //! Tiny cells against two enumerations: of all orders, and of all whole-number times.
 
-use taktline_model::cell::{Cell, Cleaning, Cycle, Schedule, TimedMove};
+use taktline_model::cell::{Cell, Cleaning, Cycle, Schedule, TimedMove, phase};
 use taktline_model::{Exact, Settings, Status, Time};
 
 use crate::enumeration::{all_orders, counts};
@@ -282,11 +282,30 @@ fn has_schedule(cycle: &Cycle, period: usize, step: usize) -> bool {
         }
         let clash = (0..starts.len())
             .any(|one| (0..starts.len()).any(|other| overlap(&starts, one, other)));
-        !clash && cycle.verify(&schedule(starts)).is_empty()
+        !clash && is_valid_in_some_turn(cycle, schedule(starts))
     })
 }
 
-/// Checks that the verifier accepts no schedule on the grid below the solver's bound.
+/// Tries each way of giving turns to the moves that start at one instant.
+fn is_valid_in_some_turn(cycle: &Cycle, mut schedule: Schedule) -> bool {
+    let phase = |index: usize| phase(schedule.moves[index].start.0, schedule.cycle_time.0);
+    let moves = 0..cycle.moves.len();
+    let company = |own: usize| {
+        moves
+            .clone()
+            .filter(|&other| phase(other) == phase(own))
+            .count()
+    };
+    let turns: Vec<usize> = (moves.clone())
+        .map(|own| if cycle.has_one_arm() { company(own) } else { 1 })
+        .collect();
+    counts(&turns).any(|turns| {
+        (schedule.moves.iter_mut().zip(turns)).for_each(|(timed, turn)| timed.turn = turn as u32);
+        cycle.verify(&schedule).is_empty()
+    })
+}
+
+/// Checks that the solver has a proof, and that the verifier accepts no schedule on the grid below it.
 fn nothing_beats_the_bound(cell: &Cell, step: usize) {
     let outcome = solve_with(
         cell,
@@ -303,6 +322,8 @@ fn nothing_beats_the_bound(cell: &Cell, step: usize) {
             .flat_map(|schedule| &schedule.moves)
             .all(on_grid)
     );
+    let is_proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);
+    assert!(is_proved, "{}", spelled(cell));
     let bound = outcome
         .lower_bound
         .map_or(16, |bound| bound.ceil() as usize);

@@ -1,10 +1,14 @@
 //! Each technique on and off, on lines where the robots are the bottleneck.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use taktline_engine::network::{Choice, Condition, Job, Network, Technique};
+use taktline_engine::search::{Timing, least_period};
 use taktline_maxplus::sparse::{Arc, Graph};
-use taktline_model::{Run, Settings, Time};
+use taktline_model::{Run, Scale, Settings, Status, Stop, Time, Watcher};
 
 use super::solve;
 
@@ -195,4 +199,100 @@ fn no_technique_changes_the_period_of_a_line_with_several_robots() {
         assert!(all.is_some(), "{line:?}");
         assert_eq!(others, [all; 3], "{line:?}");
     }
+}
+
+#[test]
+fn threads_that_hand_over_branches_all_the_time_find_the_same_period() {
+    let mut random = SmallRng::seed_from_u64(4);
+    for case in 0..24 {
+        let line = Line::random(&mut random, 9 + case % 4, 200);
+        let mut network = match case % 3 {
+            0 => line.with_robots(2),
+            _ => line.with_one_robot(),
+        };
+        if case % 2 == 0 {
+            network.switch_off(Technique::Sieve);
+        }
+        let alone = solve(&network, &Run::unwatched(Settings::default()));
+        network.switch_off(Technique::Patience);
+        for threads in [1, 3] {
+            let settings = Settings {
+                threads,
+                ..Settings::default()
+            };
+            assert_eq!(
+                solve(&network, &Run::unwatched(settings)),
+                alone,
+                "{line:?}"
+            );
+        }
+    }
+}
+
+/// Stops a search when it has reported so many times.
+struct Countdown {
+    left: AtomicUsize,
+    stop: Stop,
+}
+
+impl Watcher<Time> for Countdown {
+    fn improved(&self, _: &Time) {
+        self.bounded(Time::ZERO);
+    }
+
+    fn bounded(&self, _: Time) {
+        if self.left.fetch_sub(1, Ordering::Relaxed) == 0 {
+            self.stop.cancelled.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+#[test]
+fn wherever_a_threaded_search_is_stopped_its_bound_is_at_most_the_optimum() {
+    let (mut random, mut stopped) = (SmallRng::seed_from_u64(5), 0);
+    for case in 0..6 {
+        let line = Line::random(&mut random, 12, 300);
+        let mut network = match case % 2 {
+            0 => line.with_robots(2),
+            _ => line.with_one_robot(),
+        };
+        let optimum = solve(&network, &Run::unwatched(Settings::default()))
+            .first()
+            .copied();
+        network.switch_off(Technique::Patience);
+        for point in 0..40 {
+            // Half of the stops come with a report, and half in the middle of the work.
+            let stop = Stop {
+                deadline: (point % 2 == 1)
+                    .then(|| Instant::now() + Duration::from_micros(200 * point)),
+                ..Stop::default()
+            };
+            let left = AtomicUsize::new(if point % 2 == 0 {
+                point as usize / 2
+            } else {
+                usize::MAX
+            });
+            let run = Run {
+                settings: Settings {
+                    threads: 3,
+                    ..Settings::default()
+                },
+                watcher: &Countdown {
+                    left,
+                    stop: stop.clone(),
+                },
+                stop,
+            };
+            let scale = Scale::of([Time::ONE]).unwrap();
+            let outcome = least_period(&network, scale, &run, Timing::period).unwrap();
+            assert!(outcome.lower_bound <= optimum, "{line:?}");
+            match outcome.status {
+                Status::Optimal | Status::Infeasible => {
+                    assert_eq!(outcome.schedules.first().copied(), optimum)
+                }
+                _ => stopped += 1,
+            }
+        }
+    }
+    assert!(stopped > 20, "too few searches were stopped: {stopped}");
 }

@@ -20,19 +20,22 @@ use crate::encode::cell::{self as encoded, Cause};
 pub fn analyze(cell: &Cell, saved: Option<&Schedule>, request: &Request) -> Result<Findings> {
     request.check_one_period("a cell", true)?;
     let cycle = cell.cycle()?;
-    if !cell.robots.is_empty() && (request.trajectory == Some(true) || !request.periods.is_empty())
+    if cycle.has_several_robots()
+        && (request.trajectory == Some(true) || !request.periods.is_empty())
     {
         let error = Error::new("analyze gives no trajectory for several robots");
         return Err(error.with_help("the result of solve has their times and paths"));
     }
     gather(|found| {
+        let mut turns = Vec::new();
         let rules = match saved {
-            Some(schedule) if !cell.robots.is_empty() => {
+            Some(schedule) if cycle.has_several_robots() => {
                 encoded::rules_of_schedule(&cycle, schedule, &request.stop)
             }
             _ => {
                 let order = order(&cycle, saved, request)?;
                 found.schedule = Some(order.word(&cycle));
+                turns = order.turns(&cycle);
                 encoded::rules_of(&cycle, &order, &request.stop)
             }
         };
@@ -49,14 +52,14 @@ pub fn analyze(cell: &Cell, saved: Option<&Schedule>, request: &Request) -> Resu
             return Ok(());
         }
         let numbered = Numbered::new(&cycle, &encoded);
-        numbered.with_study(request, |study| numbered.fill(study, found))
+        numbered.with_study(request, |study| numbered.fill(study, &turns, found))
     })
 }
 
 /// The switched system of an order: one mode for each move, with the order as its schedule.
 pub fn to_switched(cell: &Cell, saved: Option<&Schedule>, request: &Request) -> Result<Switched> {
-    if !cell.robots.is_empty() {
-        let error = Error::new("a cell with a list of robots has no switched system");
+    if cell.robots.len() > 1 {
+        let error = Error::new("a cell with several robots has no switched system");
         return Err(error.with_help("leave --switched out; the modes are the moves of one robot"));
     }
     let cycle = cell.cycle()?;
@@ -88,7 +91,7 @@ pub fn limits(cycle: &Cycle, encoded: &encoded::Rules, cycle_time: Time) -> Vec<
 
 fn order(cycle: &Cycle, saved: Option<&Schedule>, request: &Request) -> Result<Order> {
     match (&request.schedule, saved) {
-        _ if !cycle.cell.robots.is_empty() => Err(Error::new(
+        _ if cycle.has_several_robots() => Err(Error::new(
             "an order of moves does not fix the schedule of several robots",
         )
         .with_help("analyze a result of solve, with --result")),
@@ -102,13 +105,10 @@ fn order(cycle: &Cycle, saved: Option<&Schedule>, request: &Request) -> Result<O
 /// The name of a rule of a cell, and its number if it is a time.
 pub(super) fn place_and_value(cycle: &Cycle, cause: Cause) -> (String, Option<Time>) {
     let (cell, name) = (cycle.cell, |station| cycle.station_name(station));
-    let goal = |index| &cycle.step(index).station;
+    let goal = |index| cycle.step(index).stations_in_words();
     match cause {
-        Cause::Min(stay) => (
-            goal(cycle.stays[stay].drop).clone(),
-            Some(cycle.stays[stay].min),
-        ),
-        Cause::Max(stay) => (goal(cycle.stays[stay].drop).clone(), cycle.stays[stay].max),
+        Cause::Min(stay) => (goal(cycle.stays[stay].drop), Some(cycle.stays[stay].min)),
+        Cause::Max(stay) => (goal(cycle.stays[stay].drop), cycle.stays[stay].max),
         Cause::Carry(index) => (
             format!("carry to {}", goal(index)),
             Some(cycle.moves[index].carry),
@@ -119,7 +119,7 @@ pub(super) fn place_and_value(cycle: &Cycle, cause: Cause) -> (String, Option<Ti
         ),
         Cause::Trip { from, to, .. } => (
             format!("trip from {} to {}", name(from), name(to)),
-            Some(cycle.travel(from, to)),
+            Some(cycle.travel_of(0, from, to)),
         ),
         Cause::Swap(_) => ("swap of arms".into(), Some(cell.swap.unwrap_or_default())),
         Cause::Cleaning(station) => (
@@ -194,19 +194,19 @@ impl<'a> Numbered<'a> {
         })
     }
 
-    fn fill(&self, study: &Study, found: &mut Findings) -> Result<(), Fault> {
+    /// `turns` are those of the one robot's operations.
+    fn fill(&self, study: &Study, turns: &[i64], found: &mut Findings) -> Result<(), Fault> {
         let Some(least) = study.one_period(study.by_algorithm_1()?, found)? else {
             return Ok(());
         };
-        if !self.cycle.cell.robots.is_empty() {
+        if self.cycle.has_several_robots() {
             return Ok(());
         }
         let events = self.encoded.events.iter().cloned();
         let Some(mut trajectory) = study.one_step(least, events, None, found)? else {
             return Ok(());
         };
-        // The arcs let moves share an instant that the verifier may keep apart.
-        let schedules = PICKS.map(|pick| self.schedule(&trajectory, pick));
+        let schedules = PICKS.map(|pick| self.schedule(&trajectory, turns, pick));
         let mut violations = schedules.iter().flat_map(|it| self.cycle.verify(it));
         if let Some(violation) = violations.find(|it| it.rule() != "cleaning") {
             let cause = violation.message();
@@ -243,7 +243,7 @@ impl<'a> Numbered<'a> {
     }
 
     /// Some times as a schedule. It lists no cleanings, but leaves room for them.
-    fn schedule(&self, trajectory: &Trajectory, pick: Pick) -> Schedule {
+    fn schedule(&self, trajectory: &Trajectory, turns: &[i64], pick: Pick) -> Schedule {
         let (times, products) = (pick(&trajectory.steps[0]), &self.cycle.cell.products);
         let timed = |(planned, &start): (&taktline_model::cell::Move, _)| TimedMove {
             product: products[planned.product].name.clone(),
@@ -261,6 +261,19 @@ impl<'a> Numbered<'a> {
             let taken = times[arc.to].0 - times[arc.from].0;
             schedule.moves[index].wait = Exact(taken - self.encoded.scale.time(arc.weight));
         }
+        let period = schedule.cycle_time.0;
+        if period <= Time::ZERO {
+            return schedule;
+        }
+        if self.cycle.has_one_arm() {
+            let starts: Vec<Time> = schedule.moves.iter().map(|timed| timed.start.0).collect();
+            let cycles = |one: usize, other: usize| {
+                (turns[other] - turns[one]).div_euclid(turns.len() as i64)
+            };
+            let turns = encoded::turns_within_instants(&starts, period, cycles);
+            (schedule.moves.iter_mut().zip(turns)).for_each(|(timed, turn)| timed.turn = turn);
+        }
+        encoded::add_robots(self.cycle, self.encoded.scale, &mut schedule, |_| 0);
         schedule
     }
 }

@@ -37,11 +37,14 @@ pub(crate) struct Sum {
     pub(crate) when: Condition,
 }
 
-/// Gives the Pumpkin variable of a choice.
-pub type Variables<'a> = &'a dyn Fn(Choice) -> AffineView<DomainId>;
+/// Posts constraints on a Pumpkin solver, given the variables of some choices.
+type Post = dyn Fn(&mut Solver, &[AffineView<DomainId>]) + Send + Sync;
 
-/// Posts further constraints on a Pumpkin solver.
-pub(crate) type Extension = Box<dyn Fn(&mut Solver, Variables) + Send + Sync>;
+/// Pumpkin constraints of any other sort.
+pub(crate) struct Extension {
+    pub(crate) choices: Vec<Choice>,
+    pub(crate) post: Box<Post>,
+}
 
 /// Something that only makes the search faster. Tests switch each off, and expect the same periods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,12 +55,16 @@ pub enum Technique {
     Tour,
     /// The exact propagator's bound from each job's successor.
     Workload,
+    /// Letting a thread keep its work until another is idle. Without it, a search hands over
+    /// branches after every few nodes, from the start.
+    Patience,
 }
 
 /// Events, choices, and the rules between them.
 pub struct Network {
     pub(crate) events: usize,
     pub(crate) ranges: Vec<RangeInclusive<i32>>,
+    pub(crate) implied: Vec<Choice>,
     pub(crate) arcs: Vec<Arc>,
     pub(crate) clauses: Vec<Vec<Condition>>,
     pub(crate) sums: Vec<Sum>,
@@ -80,6 +87,7 @@ impl Network {
         Network {
             events: 0,
             ranges: vec![0..=0],
+            implied: Vec::new(),
             arcs: Vec::new(),
             clauses: Vec::new(),
             sums: Vec::new(),
@@ -113,7 +121,15 @@ impl Network {
         Choice::of_variable(self.ranges.len() - 1)
     }
 
-    /// A new choice for a count of cycles between two events. The arcs bound it.
+    /// A new choice that the search never makes. It may only appear in sums, and these must hold at
+    /// the lower bounds that propagation leaves once the other choices are made.
+    pub fn implied(&mut self, range: RangeInclusive<i32>) -> Choice {
+        let choice = self.choice(range);
+        self.implied.push(choice);
+        choice
+    }
+
+    /// A new choice for a count of cycles between two events. Arcs that always hold must bound it both ways.
     pub fn cycles(&mut self) -> Choice {
         self.choice(-MOST_CYCLES..=MOST_CYCLES)
     }
@@ -175,11 +191,16 @@ impl Network {
         });
     }
 
-    /// Adds Pumpkin constraints of any other sort. `post` runs once for each solver that is built,
-    /// and must tolerate a solver that turns infeasible. Variables that it makes are not branched
-    /// on, so the network's choices must fix them.
-    pub fn extend(&mut self, post: impl Fn(&mut Solver, Variables) + Send + Sync + 'static) {
-        self.extensions.push(Box::new(post));
+    /// Adds Pumpkin constraints of any other sort on some choices. `post` runs once for each solver
+    /// that is built, and must tolerate a solver that turns infeasible. Variables that it makes are
+    /// not branched on, so the choices must fix them.
+    pub fn extend(
+        &mut self,
+        choices: Vec<Choice>,
+        post: impl Fn(&mut Solver, &[AffineView<DomainId>]) + Send + Sync + 'static,
+    ) {
+        let post = Box::new(post);
+        self.extensions.push(Extension { choices, post });
     }
 
     /// Has the search begin with these conditions, and complete them if it can.

@@ -46,6 +46,7 @@ pub(crate) struct Rules {
     /// The events whose robot is a choice.
     pub(crate) robots: Vec<(Event, Choice)>,
     switched_off: Vec<Technique>,
+    matters_if: Vec<Option<Box<[Condition]>>>,
     /// The arcs, clauses and sums that a rise of each side may affect.
     pub(crate) arcs_of_side: Index,
     pub(crate) clauses_of_side: Index,
@@ -79,6 +80,7 @@ impl Rules {
             rounds: Vec::new(),
             shortcuts: Vec::new(),
             robots: Vec::new(),
+            matters_if: Vec::new(),
             switched_off: network.switched_off.clone(),
             arcs_of_side: Index::default(),
             clauses_of_side: Index::default(),
@@ -154,6 +156,7 @@ impl Rules {
             .max()
             .unwrap_or(0);
         rules.build_indices();
+        rules.matters_if = rules.relevance(network);
         Ok(rules)
     }
 
@@ -222,17 +225,31 @@ impl Rules {
             .find(|other| other.cycles.side == opposite && other.when == arc.when)
     }
 
-    /// The conditions under which a variable matters, unless it always does.
-    pub(crate) fn conditions_of(&self, variable: usize) -> Option<Vec<Condition>> {
+    /// For each decided variable, the conditions under which it matters, unless it always does.
+    fn relevance(&self, network: &Network) -> Vec<Option<Box<[Condition]>>> {
+        let conditions_of = |variable| self.conditions_of(variable).map(Into::into);
+        let mut relevance: Vec<_> = (0..self.decided).map(conditions_of).collect();
+        for &choice in &network.implied {
+            relevance[self.choice(choice).variable()] = Some([].into());
+        }
+        for &choice in network.extensions.iter().flat_map(|it| &it.choices) {
+            relevance[self.choice(choice).variable()] = None;
+        }
+        relevance
+    }
+
+    /// The conditions of all rules that use a variable, unless one has none.
+    fn conditions_of(&self, variable: usize) -> Option<Vec<Condition>> {
         let mut conditions = Vec::new();
         for side in [2 * variable, 2 * variable + 1] {
-            if !(self.clauses_of_side.get(side).is_empty()
-                && self.sums_of_side.get(side).is_empty())
-            {
+            if !self.clauses_of_side.get(side).is_empty() {
                 return None;
             }
-            for &arc in self.arcs_of_side.get(side) {
-                let when = self.arcs[arc as usize].when;
+            let of_arcs =
+                (self.arcs_of_side.get(side).iter()).map(|&id| self.arcs[id as usize].when);
+            let of_sums =
+                (self.sums_of_side.get(side).iter()).map(|&id| self.sums[id as usize].when);
+            for when in of_arcs.chain(of_sums) {
                 if when.side <= 1 || when.subject().variable() == variable {
                     return None;
                 }
@@ -242,6 +259,19 @@ impl Rules {
         conditions.sort_unstable();
         conditions.dedup();
         Some(conditions)
+    }
+
+    /// Whether a search must fix a decided variable, as a rule that uses it is on. Trying the values
+    /// of one that binds nothing would repeat the search below it for each.
+    #[inline]
+    pub(crate) fn matters(&self, variable: usize, lows: &[i32]) -> bool {
+        let holds = |when: &Condition| lows[when.side as usize] >= when.least;
+        (self.matters_if[variable].as_ref()).is_none_or(|conditions| conditions.iter().any(holds))
+    }
+
+    /// Has every search fix a choice.
+    pub(crate) fn always_decide(&mut self, choice: Choice) {
+        self.matters_if[choice.variable()] = None;
     }
 
     /// A choice of the network, on the merged variables.

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use taktline_model::{Settings, Stop, Time};
+use taktline_model::{Error, Settings, Stop, Time};
 
 use super::branching::Branching;
 use super::explorer::Method;
@@ -24,6 +24,8 @@ pub(super) struct Found {
 pub(super) trait Listener: Sync {
     fn improved(&self, found: &Found);
     fn bounded(&self, bound: Time);
+    /// Whether a schedule of this period ends the search.
+    fn is_enough(&self, period: Time) -> bool;
 }
 
 /// One search, as every thread sees it.
@@ -46,6 +48,9 @@ pub(super) struct Board<'a> {
     /// Counts the changes of `best`, so that a thread notices them without the lock.
     news: AtomicU64,
     finished: AtomicBool,
+    /// The highest lower bound that has been announced.
+    proved: Mutex<Option<Time>>,
+    failure: Mutex<Option<Error>>,
 }
 
 /// Locks a mutex. A panic in another thread ends the whole search, so poison needs no handling.
@@ -56,7 +61,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl<'a> Board<'a> {
     pub(super) fn new(
         network: &'a Network,
-        rules: Rules,
+        mut rules: Rules,
         settings: &'a Settings,
         stop: &'a Stop,
         listener: &'a dyn Listener,
@@ -95,13 +100,11 @@ impl<'a> Board<'a> {
             Method::Sift => Method::Sift,
             _ => shape,
         };
-        let mut always_matters = vec![has_extensions; rules.decided];
-        order
-            .iter()
-            .filter(|_| settings.top > 1)
-            .for_each(|choice| always_matters[choice.variable()] = true);
-        let branching = Branching::new(&rules, shape, &always_matters);
-        let (best, news, finished) = Default::default();
+        if settings.top > 1 {
+            order.iter().for_each(|&choice| rules.always_decide(choice));
+        }
+        let branching = Branching::new(&rules, shape);
+        let (best, news, finished, proved, failure) = Default::default();
         Board {
             network,
             rules: Arc::new(rules),
@@ -116,6 +119,8 @@ impl<'a> Board<'a> {
             best,
             news,
             finished,
+            proved,
+            failure,
         }
     }
 
@@ -123,6 +128,11 @@ impl<'a> Board<'a> {
     pub(super) fn submit(&self, oracle: &mut Oracle, values: &[i32]) -> Option<Time> {
         let period = oracle.least_period(&self.rules, values)?;
         let mut best = lock(&self.best);
+        if Some(period) < *lock(&self.proved) {
+            self.fail(Error::internal(
+                "a schedule lies below a bound that was announced as proved",
+            ));
+        }
         let same_order = |found: &Arc<Found>| {
             self.order
                 .iter()
@@ -149,10 +159,35 @@ impl<'a> Board<'a> {
         if rank == 0 {
             self.listener.improved(&best[0]);
         }
-        if self.settings.target.is_some() {
+        if self.listener.is_enough(period) {
             self.finish();
         }
         Some(period)
+    }
+
+    /// Announces that no schedule is left to find below `open`; with none, below the cutoff.
+    /// All those below it have been submitted, so none beats the lesser of `open` and the best.
+    pub(super) fn prove(&self, open: Option<Time>) {
+        let best = lock(&self.best);
+        let bound = open
+            .into_iter()
+            .chain(best.first().map(|best| best.period))
+            .min();
+        let mut proved = lock(&self.proved);
+        if let Some(bound) = bound.filter(|_| bound > *proved) {
+            *proved = Some(bound);
+            self.listener.bounded(bound);
+        }
+    }
+
+    /// Ends the search without an answer.
+    pub(super) fn fail(&self, error: Error) {
+        lock(&self.failure).get_or_insert(error);
+        self.finish();
+    }
+
+    pub(super) fn take_failure(&self) -> Option<Error> {
+        lock(&self.failure).take()
     }
 
     pub(super) fn best(&self) -> Option<Arc<Found>> {

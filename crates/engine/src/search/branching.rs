@@ -26,8 +26,6 @@ const FLAG_SIZE: f32 = 2.0;
 pub(super) struct Branching {
     /// For a count of cycles, the strongest arc on each side.
     counts: Vec<Option<[Gauge; 2]>>,
-    /// For a count that only conditional arcs use, their conditions.
-    matters_if: Vec<Option<Box<[Condition]>>>,
     events: usize,
     /// The method that suits the network's shape.
     method: Method,
@@ -81,8 +79,7 @@ impl Activity {
 }
 
 impl Branching {
-    /// `always_matters` says which variables must be fixed even where no arc uses them.
-    pub(super) fn new(rules: &Rules, method: Method, always_matters: &[bool]) -> Branching {
+    pub(super) fn new(rules: &Rules, method: Method) -> Branching {
         let strongest = |side: usize| {
             let arcs = rules
                 .arcs_of_side
@@ -97,15 +94,8 @@ impl Branching {
         };
         let count =
             |variable: usize| Some([strongest(2 * variable)?, strongest(2 * variable + 1)?]);
-        let matters_if = |variable: usize| {
-            rules
-                .conditions_of(variable)
-                .filter(|_| !always_matters[variable])
-                .map(Into::into)
-        };
         Branching {
             counts: (0..rules.decided).map(count).collect(),
-            matters_if: (0..rules.decided).map(matters_if).collect(),
             events: rules.events,
             method,
         }
@@ -135,17 +125,12 @@ impl Branching {
                 .iter_mut()
                 .for_each(|tie| *tie = square(square(*tie)));
         }
-        let holds = |when: &Condition| lows[when.side as usize] >= when.least;
         let mut best = (-1.0, None);
         for (variable, (sides, count)) in
             lows.as_chunks::<2>().0.iter().zip(&self.counts).enumerate()
         {
             let middles = -sides[1] - sides[0] - 1;
-            if middles < 0
-                || self.matters_if[variable]
-                    .as_ref()
-                    .is_some_and(|conditions| !conditions.iter().any(holds))
-            {
+            if middles < 0 || !windows.rules().matters(variable, lows) {
                 continue;
             }
             let (size, weight) = match count {

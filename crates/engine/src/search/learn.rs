@@ -68,11 +68,10 @@ impl<L: Lane> Learner<L> {
                 .scaled(if choice.side.is_multiple_of(2) { 1 } else { -1 })
                 .offset(choice.shift)
         };
-        board
-            .network
-            .extensions
-            .iter()
-            .for_each(|post| post(&mut solver, &variable));
+        for extension in &board.network.extensions {
+            let variables: Vec<_> = extension.choices.iter().copied().map(variable).collect();
+            (extension.post)(&mut solver, &variables);
+        }
         let resolver = ResolutionResolver::new(AnalysisMode::OneUIP, true, false);
         Learner {
             solver,

@@ -74,25 +74,28 @@ pub fn least_period<S>(
         }
     };
     let unit = scale.time(network.grid.unwrap_or(1));
-    let target = run.settings.target.map(|target| target / unit);
     let translator = Translator {
         renamed: rules.renamed.clone(),
         unit,
         decode,
         run,
     };
-    if let Some(target) = target {
-        let target = if rules.grid.is_some() {
-            target.floor().into()
-        } else {
-            target
-        };
-        rules.greatest_period = rules.greatest_period.min(target);
+    // A target may have any number of digits, so the search looks as far as the next whole unit.
+    let in_units = |target: Time| target.checked_div(unit);
+    let target = run.settings.target;
+    if let Some(end) = target.and_then(|it| in_units(it).or_else(|| in_units(it.ceil().into()))) {
+        rules.greatest_period = rules.greatest_period.min(end.ceil().into());
     }
     let board = Board::new(network, rules, &run.settings, &run.stop, &translator);
     let bound = portfolio::search(&board)?;
-    let ranking = board.ranking();
+    if let Some(failure) = board.take_failure() {
+        return Err(failure);
+    }
+    let mut ranking = board.ranking();
+    ranking.retain(|found| translator.is_wanted(found.period));
     let best = ranking.first().map(|found| found.period);
+    // What is still open may all lie above the target.
+    let bound = bound.filter(|&bound| best.is_some() || translator.is_wanted(bound));
     let status = match (best, bound) {
         (Some(_), None) => Status::Optimal,
         (Some(_), Some(_)) => Status::Feasible,
@@ -125,6 +128,10 @@ struct Translator<'a, S, Decode> {
 }
 
 impl<S, Decode: Fn(&Timing) -> S> Translator<'_, S, Decode> {
+    fn is_wanted(&self, period: Time) -> bool {
+        (self.run.settings.target).is_none_or(|target| period * self.unit <= target)
+    }
+
     fn schedule(&self, found: &Found) -> S {
         (self.decode)(&Timing {
             period: found.period * self.unit,
@@ -140,10 +147,16 @@ impl<S, Decode: Fn(&Timing) -> S> Translator<'_, S, Decode> {
 
 impl<S, Decode: Fn(&Timing) -> S + Sync> Listener for Translator<'_, S, Decode> {
     fn improved(&self, found: &Found) {
-        self.run.watcher.improved(&self.schedule(found));
+        if self.is_wanted(found.period) {
+            self.run.watcher.improved(&self.schedule(found));
+        }
     }
 
     fn bounded(&self, bound: Time) {
         self.run.watcher.bounded(bound * self.unit);
+    }
+
+    fn is_enough(&self, period: Time) -> bool {
+        self.run.settings.target.is_some() && self.is_wanted(period)
     }
 }

@@ -7,18 +7,21 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use taktline_model::{Error, Result, Time};
+use taktline_model::{Result, Time};
 
 use super::board::{Board, lock};
 use super::explorer::{Explorer, Kit, Method, Part};
 use super::improve::Improver;
 use super::ledger::{Ledger, Ticket};
+use crate::network::Technique;
 use crate::windows::Periods;
 
 /// The work in one turn of a dive.
 const DIVE_TURN: u64 = 10_000;
 /// A pause restarts a learning search, so its turns are longer.
 const LEARNING_TURN: u64 = 500_000;
+/// A turn of a few nodes, for tests.
+const IMPATIENT_TURN: u64 = 100;
 /// A proof that ends within this much work starts no thread and needs no improving.
 const QUICK_PROOF: u64 = 300_000;
 /// Improving gets as much work as proving once the proof has had this much, and less before.
@@ -56,13 +59,10 @@ pub(super) fn search(board: &Board) -> Result<Option<Time>> {
         board,
         ledger: Mutex::new(Ledger::new(root.into_part())),
         idle: AtomicUsize::new(0),
-        failure: Mutex::new(None),
     };
     team.report();
     team.run();
-    lock(&team.failure)
-        .take()
-        .map_or_else(|| Ok(lock(&team.ledger).bound(board.cutoff())), Err)
+    Ok(lock(&team.ledger).bound(board.cutoff()))
 }
 
 /// Has the oracle value a suggestion, after a short search for the choices that it leaves open.
@@ -100,14 +100,15 @@ struct Team<'a> {
     ledger: Mutex<Ledger>,
     /// The threads that have nothing to prove.
     idle: AtomicUsize,
-    failure: Mutex<Option<Error>>,
 }
 
 impl Team<'_> {
     /// Works on the calling thread, and on the others too once the proof is not a quick one.
     fn run(&self) {
         let mut first = Worker::new(self, 0);
-        first.run(QUICK_PROOF);
+        if self.board.rules.uses(Technique::Patience) {
+            first.run(QUICK_PROOF);
+        }
         let others = self.board.settings.threads - 1;
         let pool = (others > 0 && !self.board.is_over())
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(others).build());
@@ -125,13 +126,9 @@ impl Team<'_> {
     /// Tells the listener the lower bound, or ends the search if nothing is left. Returns the bound.
     fn report(&self) -> Option<Time> {
         let bound = lock(&self.ledger).bound(self.board.cutoff());
-        match bound {
-            Some(bound) => self.board.listener.bounded(
-                self.board
-                    .best()
-                    .map_or(bound, |best| best.period.min(bound)),
-            ),
-            None => self.board.finish(),
+        self.board.prove(bound);
+        if bound.is_none() {
+            self.board.finish();
         }
         bound
     }
@@ -178,8 +175,7 @@ impl<'a> Worker<'a> {
             } else {
                 self.prove()
             } {
-                *lock(&self.team.failure) = Some(error);
-                self.team.board.finish();
+                self.team.board.fail(error);
             }
         }
     }
@@ -233,18 +229,19 @@ impl<'a> Worker<'a> {
             std::thread::sleep(Duration::from_micros(50));
             return Ok(());
         };
-        let (turn, before) = (
-            if board.method == Method::Learn {
-                LEARNING_TURN
-            } else {
-                DIVE_TURN
-            },
-            self.kit.work,
-        );
+        let (is_patient, before) = (board.rules.uses(Technique::Patience), self.kit.work);
+        let turn = match board.method {
+            _ if !is_patient => IMPATIENT_TURN,
+            Method::Learn => LEARNING_TURN,
+            _ => DIVE_TURN,
+        };
         let exhausted = proof.explorer.explore(board, &mut self.kit, turn)?;
         proof.work += self.kit.work - before;
-        let is_wanted =
-            || proof.explorer.is_bloated() || idle.load(Ordering::Relaxed) > lock(ledger).waiting();
+        let is_wanted = || {
+            !is_patient
+                || proof.explorer.is_bloated()
+                || idle.load(Ordering::Relaxed) > lock(ledger).waiting()
+        };
         match proof.ticket.patience {
             _ if exhausted => {
                 lock(ledger).close(proof.ticket, proof.work);

@@ -4,6 +4,8 @@
 //! follows the same decisions, and the search backs up to the first one that it refutes. So a
 //! flaw that is too fine for the sieve is met once, and not at every leaf below it.
 
+use taktline_model::{Error, Time};
+
 use super::board::Board;
 use super::dive::Tree;
 use super::explorer::{Kit, Method, Part};
@@ -122,15 +124,50 @@ impl Sifter {
     /// Submits a complete set of choices. If they are no better, it finds out how far to back up.
     fn leaf(&mut self, board: &Board, kit: &mut Kit) -> Result<(), Halt> {
         let before = kit.cutoff(board);
-        kit.submit(board, &self.sieve.lows());
+        let lows = self.sieve.lows();
+        kit.submit(board, &lows);
         if kit.cutoff(board) == before {
             self.false_leaves += 1;
             self.refuted_by = match self.rounding {
                 Rounding::Down => self.judge(board, kit)?,
                 Rounding::Nearest => (self.false_leaves >= MOST_FALSE_LEAVES).then_some(0),
             };
+            if self.rounding == Rounding::Down && self.refuted_by.is_none() {
+                self.confirm_leaf(board, &lows, before)?;
+            }
         }
         Ok(())
+    }
+
+    /// The decisions alone do not refute this leaf, so what the sieve inferred from them must.
+    /// Otherwise it holds schedules that the oracle did not see, and no proof may rest on it.
+    fn confirm_leaf(
+        &mut self,
+        board: &Board,
+        lows: &[i32],
+        cutoff: Option<Time>,
+    ) -> Result<(), Halt> {
+        let Some(exact) = self.judge.as_mut() else {
+            return Ok(());
+        };
+        exact.push();
+        let mut inferred = (0..)
+            .zip(lows)
+            .map(|(side, &least)| Condition { side, least });
+        let flow = (cutoff.map_or(Ok(()), |cutoff| exact.cap(cutoff)))
+            .and_then(|()| inferred.try_for_each(|condition| exact.assume(condition)))
+            .and_then(|()| exact.propagate());
+        exact.pop_to(self.made.len());
+        match flow {
+            Err(Halt::Conflict) => Ok(()),
+            Err(halt) => Err(halt),
+            Ok(()) => {
+                board.fail(Error::internal(
+                    "the search passed over an order that nothing rules out",
+                ));
+                Err(Halt::Stopped)
+            }
+        }
     }
 }
 

@@ -53,7 +53,8 @@ impl<const N: usize> Mesh<N> {
                 events: Some((a, b)),
             });
         }
-        let listed = self.outline.listed_variables.iter();
+        let listed = (self.outline.listed_variables.iter())
+            .filter(|&&variable| self.rules.matters(variable, self.bounds.lows()));
         let choice = (robot.map(|robot| robot.1))
             .or_else(|| listed.map(|&one| Choice::of_variable(one)).find(is_open))?;
         let (least, most) = (self.bounds.least(choice), self.bounds.most(choice));
@@ -107,16 +108,16 @@ fn best_pair<const N: usize>(mesh: &Mesh<N>, activity: &[f32]) -> (Weights<N>, O
     for a in 0..activity.len() {
         let chunks = best.as_chunks_mut::<CHUNK>().0.iter_mut().enumerate();
         for (chunk, best) in chunks.take(a.div_ceil(CHUNK)) {
-            for (best, score) in best.iter_mut().zip(mesh.scores(&weights, a, chunk)) {
-                *best = (score.to_bits() as i32 & !row_bits | a as i32).max(*best);
+            let (scores, is_open) = mesh.scores(&weights, a, chunk);
+            for (b, best) in best.iter_mut().enumerate() {
+                // Only integers say whether a pair is open. Whatever its score, it then has a key above 0.
+                let key = (scores[b].to_bits() as i32 & !row_bits).max(row_bits + 1) | a as i32;
+                *best = select(is_open[b], key, 0).max(*best);
             }
         }
     }
     let top = best.iter().copied().fold(0, i32::max);
-    let column = best
-        .iter()
-        .position(|&one| one == top)
-        .filter(|_| top > row_bits);
+    let column = best.iter().position(|&one| one == top).filter(|_| top > 0);
     let pair = column.map(|b| (f32::from_bits(top as u32), (top & row_bits) as usize, b));
     (weights, pair)
 }
@@ -143,9 +144,14 @@ impl<const N: usize> Mesh<N> {
         }
     }
 
-    /// The scores of one event's pairs with a chunk of others; 0 for a pair that is not open.
+    /// The scores of one event's pairs with a chunk of others, and whether each pair is open.
     #[inline(always)]
-    fn scores(&self, weights: &Weights<N>, a: usize, chunk: usize) -> [f32; CHUNK] {
+    fn scores(
+        &self,
+        weights: &Weights<N>,
+        a: usize,
+        chunk: usize,
+    ) -> ([f32; CHUNK], [bool; CHUNK]) {
         let (bits, period) = (self.units.bits, self.units.period());
         let part = |rows: &[Row<N>]| rows[a].0.as_chunks::<CHUNK>().0[chunk];
         let (out, into) = (part(&self.paths.out), part(&self.paths.into));
@@ -170,12 +176,11 @@ impl<const N: usize> Mesh<N> {
         for (b, slot) in scores.iter_mut().enumerate() {
             let (gap, middles) = (f32::from(gaps[b]), f32::from(middles.0[b]));
             let room = f32::from(rooms.0[b]) + middles * (whole - gap) + 2.0 * margin;
-            let score = square(square((margin - f32::from(circuits.0[b])) / room))
+            *slot = square(square((margin - f32::from(circuits.0[b])) / room))
                 * (own * others[b])
                 * (own_ties + their_ties[b])
                 * (gap * (1.0 / whole) + GAP_MARGIN);
-            *slot = select(middles >= 0.0, score + f32::MIN_POSITIVE, 0.0);
         }
-        scores
+        (scores, middles.0.map(|middles| middles >= 0))
     }
 }

@@ -176,6 +176,10 @@ impl<L: Lane> Windows<L> {
         self.bounds.lows()
     }
 
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
     pub(crate) fn periods(&self) -> Periods {
         self.state.periods
     }

@@ -55,8 +55,8 @@ fn refuse_other_features(cycle: &Cycle) -> Result<()> {
     let cell = cycle.cell;
     let mut features = vec![
         (
-            !cell.robots.is_empty(),
-            "a list of robots",
+            cycle.has_several_robots(),
+            "several robots",
             "robots".to_string(),
         ),
         (cell.has_two_arms(), "two arms", "arms".into()),
@@ -114,7 +114,7 @@ fn refuse_other_features(cycle: &Cycle) -> Result<()> {
 /// The direct and the shortest times between the starts of moves. Whole ticks keep equal ones equal.
 fn gaps(cycle: &Cycle) -> Result<[Vec<Vec<f64>>; 2]> {
     let moves = &cycle.moves;
-    let gap = |a: usize, b: usize| moves[a].carry + cycle.travel(moves[a].to, moves[b].from);
+    let gap = |a: usize, b: usize| moves[a].carry + cycle.travel_of(0, moves[a].to, moves[b].from);
     let pairs = (0..moves.len()).flat_map(|a| (0..moves.len()).map(move |b| (a, b)));
     let scale =
         Scale::of(pairs.map(|(a, b)| gap(a, b))).map_err(|fault| Error::new(fault.to_string()))?;

@@ -79,6 +79,8 @@ pub struct Span {
     pub end: Time,
     /// The move's position in the schedule's list.
     pub listed: usize,
+    /// Its turn among the moves of one instant.
+    pub turn: u32,
 }
 
 impl Part {
@@ -170,6 +172,16 @@ impl<'a> Cycle<'a> {
         let drip = left.drip.or(usual_drip).unwrap_or_default();
         let lower = here.lower.or(to.lower).or(cell.lower).unwrap_or_default();
         (lift + drip, lower)
+    }
+
+    /// Whether the moves are shared between two or more robots.
+    pub fn has_several_robots(&self) -> bool {
+        self.cell.robots.len() > 1
+    }
+
+    /// Whether one robot with one arm makes every move.
+    pub fn has_one_arm(&self) -> bool {
+        !self.has_several_robots() && !self.cell.has_two_arms()
     }
 
     /// The least time of an empty trip between two stations.
@@ -311,7 +323,15 @@ impl<'a> Cycle<'a> {
                 .ok_or_else(|| {
                     Error::new(format!("{} has too large a time", self.move_name(index)))
                 })?;
-            if spans[index].replace(Span { start, end, listed }).is_some() {
+            if spans[index]
+                .replace(Span {
+                    start,
+                    end,
+                    listed,
+                    turn: timed.turn,
+                })
+                .is_some()
+            {
                 return Err(Error::new(format!(
                     "{} is listed twice",
                     self.move_name(index)

@@ -9,19 +9,19 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::{Cycle, Part, Schedule, phase};
+use super::{Cycle, Part, Schedule, Span, phase};
 use crate::names::nearest;
 use crate::{Error, Result, Time, Violation};
 
 /// The most whole cycles that an order may add to the stays of one part.
 const MOST_LAPS: i64 = 1_000_000;
 
-/// A whole move, or with two arms one half of it.
+/// One half of a move. In the order of a robot with one arm, the first half stands for the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Operation {
     /// The move.
     pub index: usize,
-    /// Whether this is the place of a robot with two arms.
+    /// Whether this is the half that sets the part down.
     pub place: bool,
 }
 
@@ -71,10 +71,11 @@ impl Cycle<'_> {
     }
 
     /// Of moves that start at one instant, the robot makes the one with the least of these first.
-    pub fn precedence(&self, index: usize) -> (Time, usize, usize, &str, usize, usize) {
+    pub fn precedence(&self, index: usize, span: Span) -> impl Ord + Copy {
         let planned = &self.moves[index];
         let product = &self.cell.products[planned.product].name;
         (
+            span.turn,
             planned.carry,
             planned.from,
             planned.to,
@@ -221,7 +222,7 @@ impl Order {
         operations.sort_by_cached_key(|&operation| {
             (
                 phase(time(operation), period),
-                cycle.precedence(operation.index),
+                cycle.precedence(operation.index, spans[operation.index]),
             )
         });
         let turn = operations

@@ -44,6 +44,10 @@ pub struct TimedMove {
     /// The robot that makes it, if there are several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub robot: Option<String>,
+    /// Orders moves within one instant, lowest first: those that one robot starts, or those of several
+    /// robots that set parts down in one station.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub turn: u32,
 }
 
 /// When a station is cleaned.

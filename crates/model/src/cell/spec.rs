@@ -216,6 +216,12 @@ impl Product {
 }
 
 impl Step {
+    /// Its station, or all its duplicates: `seal-a or seal-b`.
+    pub fn stations_in_words(&self) -> String {
+        let names = [&self.station].into_iter().chain(&self.duplicates);
+        names.map(String::as_str).collect::<Vec<_>>().join(" or ")
+    }
+
     /// The name of the station that this copy of the product uses.
     pub fn station_of(&self, copy: usize) -> &str {
         match copy % (self.duplicates.len() + 1) {

@@ -103,7 +103,7 @@ impl View<'_> {
         } else {
             format!("output: {}\n", facts.join(", "))
         };
-        if cell.robots.is_empty() {
+        if !self.cycle.has_several_robots() {
             text += &format!("order: {}\n", order.word(self.cycle));
         }
         text
@@ -148,7 +148,7 @@ impl View<'_> {
             ["from", "to"]
         });
         titles.extend(waits.then_some("waits"));
-        let mut table = Table::new(&titles);
+        let (mut table, mut clock) = (Table::new(&titles), Time::ZERO);
         for &Operation { index, place } in operations {
             let (planned, span) = (&self.cycle.moves[index], self.spans[index]);
             let (from, to) = (
@@ -160,10 +160,15 @@ impl View<'_> {
                 (true, false) => (span.start, planned.lift, ["pick", from]),
                 (true, true) => (span.end - planned.lower, planned.lower, ["place", to]),
             };
-            let (start, mut part) = (
-                phase(start, self.period),
-                self.cycle.part_name(planned.part),
-            );
+            // A move of no time may end the cycle at the instant when the first move begins the next.
+            let start = phase(start, self.period);
+            let start = if start == Time::ZERO && clock > start && length == Time::ZERO {
+                self.period
+            } else {
+                start
+            };
+            clock = start;
+            let mut part = self.cycle.part_name(planned.part);
             if self.cycle.step(index).empty {
                 part += " (empty)";
             }

@@ -74,6 +74,13 @@ impl<'a, K: Kind> Recorder<'a, K> {
         if let Some(fault) = record.fault.take() {
             return Err(fault);
         }
+        // The outcome must also agree with all that was announced on the way.
+        check_bound(record.now.value, lower_bound)?;
+        if outcome.status == Status::Infeasible && record.now.value.is_some() {
+            return Err(Error::internal(
+                "a schedule was announced, and then ruled out",
+            ));
+        }
         (record.now.value, record.now.lower_bound) = (value, lower_bound);
         self.note(&mut record);
         Ok(Solution {
@@ -88,7 +95,7 @@ impl<'a, K: Kind> Recorder<'a, K> {
 
     fn verify(&self, schedule: &K::Schedule) -> Result<()> {
         match self.kind.verify(schedule).first() {
-            Some(violation) => Err(fault(&format!(
+            Some(violation) => Err(Error::internal(&format!(
                 "a schedule failed the verifier ({violation})"
             ))),
             None => Ok(()),
@@ -141,6 +148,10 @@ impl<K: Kind> Watcher<K::Schedule> for Recorder<'_, K> {
         if record.now.value.is_some_and(|best| best <= value) {
             return;
         }
+        if let Err(fault) = check_bound(Some(value), record.now.lower_bound) {
+            record.fault.get_or_insert(fault);
+            return;
+        }
         record.now.value = Some(value);
         self.note(&mut record);
         if let Err(fault) = self.announce(schedule, &record) {
@@ -150,9 +161,10 @@ impl<K: Kind> Watcher<K::Schedule> for Recorder<'_, K> {
 
     fn bounded(&self, bound: Time) {
         let mut record = self.record();
-        // A search for the N best goes on proving bounds above the best value.
-        let bound = Some(record.now.value.map_or(bound, |best| bound.min(best)));
-        if bound > record.now.lower_bound {
+        let bound = Some(bound);
+        if let Err(fault) = check_bound(record.now.value, bound) {
+            record.fault.get_or_insert(fault);
+        } else if bound > record.now.lower_bound {
             record.now.lower_bound = bound;
             self.note(&mut record);
         }
@@ -162,21 +174,20 @@ impl<K: Kind> Watcher<K::Schedule> for Recorder<'_, K> {
 /// Refuses an outcome that contradicts itself: a wrong proof must never reach the user.
 fn check_claims(status: Status, value: Option<Time>, bound: Option<Time>) -> Result<()> {
     if matches!(status, Status::Optimal | Status::Feasible) != value.is_some() {
-        return Err(fault(&format!(
+        return Err(Error::internal(&format!(
             "the status {status} does not fit the schedules found"
         )));
     }
+    check_bound(value, bound)
+}
+
+fn check_bound(value: Option<Time>, bound: Option<Time>) -> Result<()> {
     match (value, bound) {
-        (Some(value), Some(bound)) if bound > value => Err(fault(&format!(
+        (Some(value), Some(bound)) if bound > value => Err(Error::internal(&format!(
             "the lower bound {bound} is above a valid schedule's value {value}"
         ))),
         _ => Ok(()),
     }
-}
-
-fn fault(cause: &str) -> Error {
-    Error::new(format!("internal fault: {cause}"))
-        .with_help("this is a bug in Taktline; please report it with the problem file")
 }
 
 #[cfg(test)]

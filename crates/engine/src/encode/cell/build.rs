@@ -1,10 +1,13 @@
 //! The events of a cell, its windows, and the range of its period.
 
-use taktline_model::cell::{Cycle, Order};
+use std::ops::RangeInclusive;
+
+use taktline_model::cell::{Cycle, Operation, Order};
 use taktline_model::{Error, Result, Scale, Stop, Time};
 
 use super::Cause;
 use super::cuts::Cuts;
+use super::instants::{Link, pick, place};
 use super::track::Duty;
 use super::turns::Turns;
 use crate::network::{Choice, Condition, Event, Network, Round};
@@ -16,20 +19,37 @@ use crate::network::{Choice, Condition, Event, Network, Round};
 pub(super) struct Moment {
     pub(super) event: Event,
     pub(super) offset: i64,
+    /// The pick or place that it is part of, if a place or a carrier changes hands then.
+    pub(super) during: Option<Operation>,
 }
 
 impl Moment {
     pub(super) fn later(self, ticks: i64) -> Moment {
         Moment {
+            event: self.event,
             offset: self.offset + ticks,
-            ..self
+            during: None,
         }
+    }
+
+    /// The same moment, as no part of a pick or a place.
+    pub(super) fn alone(self) -> Moment {
+        self.later(0)
+    }
+
+    /// The same moment, as part of `other`'s pick or place if they coincide.
+    pub(super) fn or_part_of(self, other: Moment) -> Moment {
+        if self == other.alone() { other } else { self }
     }
 }
 
 impl From<Event> for Moment {
     fn from(event: Event) -> Moment {
-        Moment { event, offset: 0 }
+        Moment {
+            event,
+            offset: 0,
+            during: None,
+        }
     }
 }
 
@@ -39,10 +59,10 @@ pub(super) struct Options<'a> {
     pub(super) grid: Option<Time>,
     /// The order to try first.
     pub(super) start: Option<&'a Order>,
-    /// The time that parts two moves which may not share an instant. Without it, they may.
-    pub(super) apart: Option<Time>,
-    /// Further times that must be whole numbers of ticks.
-    pub(super) times: &'a [Time],
+    /// No period is shorter than this.
+    pub(super) shortest: Option<Time>,
+    /// The start and the end of each move, and the period, if they are given.
+    pub(super) pinned: Option<(&'a [(Time, Time)], Time)>,
     /// Keeps the schedules that a search may skip, as another one is just as good.
     pub(super) every_schedule: bool,
 }
@@ -62,8 +82,15 @@ pub(super) struct Builder<'a> {
     pub(super) ends: Vec<Moment>,
     /// The order of the operations, if one robot makes them all.
     pub(super) robot: Option<Round>,
-    /// The robot of each move, if the cell lists robots.
+    /// With several robots, the robot of each move.
     pub(super) duties: Vec<Duty>,
+    /// With several robots, the cycle in which each move can start, counted from the first move.
+    pub(super) laps: Vec<RangeInclusive<i32>>,
+    /// With several robots, for each move the cycles from each earlier one that it can meet.
+    pub(super) meetings: Vec<Vec<Option<Choice>>>,
+    pub(super) links: Vec<Link>,
+    /// For each station with one place that several robots may use at one instant, its stays' order.
+    pub(super) shared_places: Vec<(usize, Turns)>,
     pub(super) cuts: Cuts,
     /// The order in which the parts enter.
     pub(super) entry: Turns,
@@ -71,10 +98,6 @@ pub(super) struct Builder<'a> {
     pub(super) cleanings: Vec<(usize, Turns, Vec<Condition>)>,
     /// No period is shorter than this many ticks.
     pub(super) least_period: i64,
-    /// Whether the network lets things share an instant that the verifier keeps apart.
-    pub(super) has_ties: bool,
-    /// Whether keeping them apart also rules out some valid schedules on a grid.
-    pub(super) parts_too_much: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -99,8 +122,10 @@ impl<'a> Builder<'a> {
             entry: Turns::default(),
             cleanings: Vec::new(),
             least_period: 0,
-            has_ties: false,
-            parts_too_much: false,
+            laps: Vec::new(),
+            meetings: Vec::new(),
+            links: Vec::new(),
+            shared_places: Vec::new(),
         };
         if let Some(grid) = options.grid {
             builder.network.set_grid(builder.scale.ticks(grid));
@@ -112,6 +137,7 @@ impl<'a> Builder<'a> {
             Self::add_entry,
             Self::add_stations,
             Self::add_carriers,
+            Self::order_instants,
             Self::guide_search,
         ];
         for step in steps {
@@ -131,12 +157,18 @@ impl<'a> Builder<'a> {
 
     /// When a move begins to lower its part, and so takes a place.
     pub(super) fn taken(&self, index: usize) -> Moment {
-        self.ends[index].later(-self.ticks(self.cycle.moves[index].lower))
+        Moment {
+            during: Some(place(index)),
+            ..self.ends[index].later(-self.ticks(self.cycle.moves[index].lower))
+        }
     }
 
     /// When a move has lifted its part clear, and so frees a place.
     pub(super) fn freed(&self, index: usize) -> Moment {
-        Moment::from(self.starts[index]).later(self.ticks(self.cycle.moves[index].lift))
+        Moment {
+            during: Some(pick(index)),
+            ..Moment::from(self.starts[index]).later(self.ticks(self.cycle.moves[index].lift))
+        }
     }
 
     /// Requires `to - from >= cycles * period`.
@@ -186,6 +218,7 @@ impl<'a> Builder<'a> {
             let end = Moment {
                 event: self.network.event(),
                 offset,
+                during: None,
             };
             self.require(prompt, end, 0, Some(Cause::Carry(index)));
             if let Some(wait) = planned.wait {
@@ -230,9 +263,14 @@ fn scale_of(cycle: &Cycle, options: Options) -> Result<Scale> {
         .times()
         .into_iter()
         .chain(cycle.robot_times())
-        .chain(options.times.iter().copied())
+        .chain(options.pinned.into_iter().flat_map(|(spans, period)| {
+            spans
+                .iter()
+                .flat_map(|&(start, end)| [start, end])
+                .chain([period])
+        }))
         .chain(options.grid)
-        .chain(options.apart);
+        .chain(options.shortest);
     Scale::of(times).map_err(|cause| {
         Error::new(cause.to_string()).with_help("round the times, or use a grid step like them")
     })

@@ -41,23 +41,28 @@ impl Builder<'_> {
             let (before, after) = self.cycle.carrier_margins(part);
             let start = Moment::from(self.starts[part.first()]);
             (
-                start.later(-self.ticks(before)),
-                self.ends[part.last()].later(self.ticks(after)),
+                start
+                    .later(-self.ticks(before))
+                    .or_part_of(self.freed(part.first())),
+                self.ends[part.last()]
+                    .later(self.ticks(after))
+                    .or_part_of(self.taken(part.last())),
             )
         };
         parts.iter().map(interval).collect()
     }
 
+    /// Robots only lift here, or only set down, so any order of theirs within an instant will do.
     fn handle_one_way(&mut self, station: usize, handling: i64) {
         let loading = |part: &Part| {
             (
                 Moment::from(self.starts[part.first()]).later(-handling),
-                self.freed(part.first()),
+                self.freed(part.first()).alone(),
             )
         };
         let unloading = |part: &Part| {
             (
-                self.taken(part.last()),
+                self.taken(part.last()).alone(),
                 self.ends[part.last()].later(handling),
             )
         };
@@ -83,9 +88,10 @@ impl Builder<'_> {
             0
         };
         let most = in_line + 4 * cycle.moves.len() as i64 + i64::from(places + longer_stays);
+        // The fewest that the parts need are best for every other rule.
         let carriers = self
             .network
-            .choice(1..=most.min(4 * i64::from(MOST_CYCLES)) as i32);
+            .implied(1..=most.min(4 * i64::from(MOST_CYCLES)) as i32);
         for terms in self.loads(&self.in_use(parts), true, Cause::Handling(station)) {
             self.network
                 .sum_at_most(terms.into_iter().chain([(-1, carriers)]), 0);

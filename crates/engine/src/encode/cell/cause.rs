@@ -87,7 +87,7 @@ impl Cause {
             ),
             Cause::Trip { from, to, .. } => format!(
                 "the {} trip from {} to {}",
-                amount(Some(cycle.travel(from, to))),
+                amount(Some(cycle.travel_of(0, from, to))),
                 name(from),
                 name(to)
             ),
@@ -105,6 +105,7 @@ impl Cause {
             ),
             Cause::Capacity(station) => format!("the room in {}", name(station)),
             Cause::Carriers => format!("the limit of {} on carriers", cell.carriers.unwrap_or(0)),
+            Cause::Robots if cell.track.is_none() => "the robots' travel".into(),
             Cause::Robots => "the robots' travel and clearance".into(),
             Cause::Order => "the order of entry".into(),
         }
@@ -127,7 +128,10 @@ impl Cause {
             }
             Cause::Carry(index) => format!("{}.carry", cycle.field(index)),
             Cause::Wait(index) => format!("{}.wait", cycle.field(index)),
-            Cause::Trip { from, to, .. } => format!("travel[{from}][{to}]"),
+            Cause::Trip { from, to, .. } => match &cycle.cell.robots[..] {
+                [robot] if robot.travel.is_some() => format!("robots[0].travel[{from}][{to}]"),
+                _ => format!("travel[{from}][{to}]"),
+            },
             Cause::Swap(_) => "swap".into(),
             Cause::Changeover(station) => format!("stations[{station}].changeovers"),
             Cause::Cleaning(station) => format!("stations[{station}].cleaning.time"),
@@ -140,11 +144,11 @@ impl Cause {
     }
 }
 
-/// The station that a move goes to, with the product and the step if other steps go there too.
+/// The stations of the step that a move goes to, with the product and the step if other steps go there too.
 fn place(cycle: &Cycle, index: usize) -> String {
     let own = &cycle.moves[index];
     let (station, product) = (
-        &cycle.step(index).station,
+        cycle.step(index).stations_in_words(),
         &cycle.cell.products[own.product].name,
     );
     let visitors = || cycle.moves.iter().filter(|other| other.to == own.to);

@@ -4,6 +4,7 @@ use taktline_model::cell::{Cleaning, Schedule, TimedMove, phase};
 use taktline_model::{Exact, Time};
 
 use super::build::{Builder, Moment};
+use super::track::add_robots;
 use crate::search::Timing;
 
 impl Builder<'_> {
@@ -22,9 +23,13 @@ impl Builder<'_> {
                 schedule.moves[index].start.0 += timing.period() * skipped.into();
             }
         }
-        if self.robot.is_none() && timing.period() > Time::ZERO {
-            self.decode_fleet(timing, &mut schedule);
-            self.list_by_entry(timing, &mut schedule);
+        if timing.period() > Time::ZERO {
+            self.add_turns(timing, &mut schedule);
+            let robot_of = |index| self.robot_of(timing, index);
+            add_robots(self.cycle, self.scale, &mut schedule, robot_of);
+            if self.robot.is_none() {
+                self.list_by_entry(timing, &mut schedule);
+            }
         }
         schedule
     }
@@ -41,7 +46,27 @@ impl Builder<'_> {
             step: planned.step,
             start: Exact(start),
             wait: Exact(self.time(timing, self.ends[index]) - start - planned.carry),
-            robot: None,
+            ..TimedMove::default()
+        }
+    }
+
+    /// Says in which order things happen that share an instant.
+    fn add_turns(&self, timing: &Timing, schedule: &mut Schedule) {
+        if self.cycle.has_one_arm() {
+            let starts: Vec<Time> = self.starts.iter().map(|&it| timing.time(it)).collect();
+            let cycles = |one, other| timing.value(self.between(one, other)).into();
+            let turns = turns_within_instants(&starts, timing.period(), cycles);
+            (schedule.moves.iter_mut().zip(turns)).for_each(|(timed, turn)| timed.turn = turn);
+        }
+        for (station, order) in &self.shared_places {
+            let stays = self.cycle.stays_in(*station);
+            let taken = stays
+                .iter()
+                .map(|stay| self.time(timing, self.taken(stay.drop)));
+            let cycles = |one, other| timing.value(order.cycles(one, other)).into();
+            let turns = turns_within_instants(&taken.collect::<Vec<_>>(), timing.period(), cycles);
+            (stays.iter().zip(turns))
+                .for_each(|(stay, turn)| schedule.moves[stay.drop].turn = turn);
         }
     }
 
@@ -78,6 +103,32 @@ impl Builder<'_> {
         }
         cleanings
     }
+}
+
+/// For each of some moments that repeat, how many come before it within its instant. `cycles` counts
+/// the whole periods from one to another, and one less if the other comes first in their instant.
+pub fn turns_within_instants(
+    times: &[Time],
+    period: Time,
+    cycles: impl Fn(usize, usize) -> i64,
+) -> Vec<u32> {
+    let laps: Vec<i128> = times.iter().map(|&time| (time / period).floor()).collect();
+    let mut by_phase: Vec<_> = times
+        .iter()
+        .map(|&time| phase(time, period))
+        .zip(0..)
+        .collect();
+    by_phase.sort();
+    let mut turns = vec![0; times.len()];
+    for instant in by_phase.chunk_by(|one, other| one.0 == other.0) {
+        for &(_, own) in instant {
+            let is_earlier = |&&(_, one): &&(Time, usize)| {
+                one != own && i128::from(cycles(one, own)) == laps[own] - laps[one]
+            };
+            turns[own] = instant.iter().filter(is_earlier).count() as u32;
+        }
+    }
+    turns
 }
 
 /// Drops the cleanings that cost no time but that the rule can do without.

@@ -56,7 +56,7 @@ pub(super) fn best(
     }
 }
 
-pub(super) fn keep_distinct(cycle: &Cycle, schedules: &mut Vec<Found>, top: usize) {
+fn keep_distinct(cycle: &Cycle, schedules: &mut Vec<Found>, top: usize) {
     let mut seen = HashSet::new();
     schedules.retain(|found| {
         signature(cycle, &found.schedule).is_none_or(|signature| seen.insert(signature))

@@ -88,10 +88,9 @@ impl Builder<'_> {
         }
     }
 
-    /// Any copy of the first product could be called copy 0, unless copies take turns or their
-    /// numbers order moves that share an instant.
+    /// Any copy of the first product could be called copy 0, unless copies take turns.
     fn declare_rotations(&mut self) {
-        if !takes_turns(self.cycle, 0) && !self.has_ties {
+        if !takes_turns(self.cycle, 0) {
             let copies = self.cycle.parts.iter().take_while(|part| part.product == 0);
             self.network
                 .rotations(copies.map(|part| self.starts[part.first()]).collect());
@@ -122,9 +121,8 @@ impl Builder<'_> {
                 }
             }
         }
-        self.network.extend(move |solver, variable| {
-            let slots: Vec<_> = slots.iter().map(|&slot| variable(slot)).collect();
-            slots::post_chain(solver, &rules, &slots, Shape::Cyclic);
+        self.network.extend(slots, move |solver, slots| {
+            slots::post_chain(solver, &rules, slots, Shape::Cyclic);
         });
         self.entry = entry;
     }

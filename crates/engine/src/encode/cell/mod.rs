@@ -11,23 +11,26 @@ mod cuts;
 mod decode;
 mod distinct;
 mod entry;
+mod instants;
+mod positive;
 mod robot;
 mod rules;
 mod starts;
 mod stations;
 mod target;
-mod ties;
 mod timeline;
 mod track;
 mod turns;
 mod windows;
 
 use taktline_model::cell::{Cell, Cycle, Order, Schedule};
-use taktline_model::{Error, Outcome, Result, Run, Settings, Status, Stop};
+use taktline_model::{Error, Outcome, Result, Run, Settings, Status};
 
 use self::build::{Builder, Options};
 pub use self::cause::Cause;
+pub use self::decode::turns_within_instants;
 pub use self::rules::{Rules, rules_of, rules_of_schedule};
+pub use self::track::add_robots;
 use crate::search::Timing;
 
 /// A schedule with the choices that made it.
@@ -52,6 +55,8 @@ pub fn solve(cell: &Cell, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
         let limits = crate::analysis::cell::limits(&cycle, &rules, best.cycle_time.0);
         outcome.explanation.extend(limits);
     }
+    let overruns = outcome.schedules.first().map(|best| cycle.overruns(best));
+    outcome.explanation.extend(overruns.into_iter().flatten());
     Ok(outcome)
 }
 
@@ -66,7 +71,7 @@ fn search_with_rules(
     run: &Run<Schedule>,
 ) -> Result<(Outcome<Schedule>, Option<Rules>)> {
     let start = start_order(cycle, &run.settings)?;
-    if let Some(reasons) = contradiction(cycle, &run.stop) {
+    if let Some(reasons) = entry::contradiction(cycle, &run.stop) {
         return Ok((Outcome::infeasible(reasons), None));
     }
     let options = Options {
@@ -77,7 +82,7 @@ fn search_with_rules(
     let Some(builder) = Builder::build(cycle, options, &run.stop)? else {
         return Ok((Outcome::unknown(0.into()), None));
     };
-    let (builder, found) = ties::search(builder, run)?;
+    let (builder, found) = positive::search(builder, run)?;
     let rules = found
         .schedules
         .first()
@@ -100,24 +105,9 @@ fn search_with_rules(
 }
 
 fn start_order(cycle: &Cycle, settings: &Settings) -> Result<Option<Order>> {
-    if settings.start_order.is_some() && !cycle.cell.robots.is_empty() {
+    if settings.start_order.is_some() && cycle.has_several_robots() {
         return Err(Error::new("a start order applies to a cell with one robot"));
     }
     let word = settings.start_order.as_deref();
     word.map(|word| Order::parse(cycle, word)).transpose()
-}
-
-/// Rules that rule out every schedule, whatever its times.
-fn contradiction(cycle: &Cycle, stop: &Stop) -> Option<Vec<String>> {
-    let meets_itself = cycle.stays.windows(2).find(|pair| {
-        stations::meets_itself(cycle, pair[0], pair[1])
-            && cycle.cell.stations[pair[0].station].places() == 1
-    });
-    match meets_itself {
-        Some(pair) => Some(vec![format!(
-            "{} takes no time, so both of its stays hold the station's one place at that instant.",
-            cycle.move_name(pair[0].lift)
-        )]),
-        None => entry::contradiction(cycle, stop),
-    }
 }

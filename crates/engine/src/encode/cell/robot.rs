@@ -1,5 +1,6 @@
 //! One robot as a round over its operations.
 
+use taktline_model::Time;
 use taktline_model::cell::Operation;
 
 use super::build::Builder;
@@ -8,17 +9,14 @@ use crate::network::{Choice, Job};
 impl Builder<'_> {
     pub(super) fn add_robots(&mut self) {
         let cycle = self.cycle;
-        if !cycle.cell.robots.is_empty() {
+        if cycle.has_several_robots() {
             return self.add_fleet();
         }
         let operations = cycle.operations();
         let count = operations.len();
-        let Some(mut gaps) = self.gaps(&operations) else {
+        let Some(gaps) = self.gaps(&operations) else {
             return;
         };
-        if cycle.has_one_arm() {
-            self.part_ties(&mut gaps);
-        }
         let shortest = |one: usize| {
             let others = (0..count).filter(|&next| next != one || count == 1);
             others
@@ -40,12 +38,33 @@ impl Builder<'_> {
         }
     }
 
-    /// The robot's cycle count between two operations.
+    /// The cycles between two operations of the one robot, or between two moves of several that can meet.
     pub(super) fn between(&self, one: usize, other: usize) -> Choice {
-        self.robot
-            .as_ref()
-            .expect("the cell has one robot")
-            .cycles(one, other)
+        match &self.robot {
+            Some(round) => round.cycles(one, other),
+            None if one == other => 0.into(),
+            None if one > other => -self.between(other, one) - 1,
+            None => self.meetings[other][one].expect("the moves can meet"),
+        }
+    }
+
+    /// The cycles between two picks or places, if those of their moves always give it: one robot
+    /// makes both, or they are at one station that two hoists cannot share.
+    pub(super) fn order_of(&self, one: Operation, other: Operation) -> Option<Choice> {
+        let cycle = self.cycle;
+        if cycle.cell.has_two_arms() {
+            return Some(self.between(cycle.job(one), cycle.job(other)));
+        } else if one.index == other.index {
+            return Some(if one.place && !other.place { -1 } else { 0 }.into());
+        }
+        let station = |Operation { index, place }| match place {
+            true => cycle.moves[index].to,
+            false => cycle.moves[index].from,
+        };
+        let is_ordered = self.robot.is_some()
+            || self.duties[one.index].always_shares_with(&self.duties[other.index])
+            || cycle.clearance() > Time::ZERO && station(one) == station(other);
+        is_ordered.then(|| self.between(one.index, other.index))
     }
 
     fn job(&self, Operation { index, place }: Operation) -> Job {
@@ -83,6 +102,8 @@ impl Builder<'_> {
     /// The least time from each operation's last event to the start of each other, if there is time.
     fn gaps(&self, operations: &[Operation]) -> Option<Vec<i64>> {
         let (cycle, cell) = (self.cycle, self.cycle.cell);
+        let own = cell.robots.first().and_then(|robot| robot.travel.as_ref());
+        let matrix = own.unwrap_or(&cell.travel);
         let swap = self.ticks(cell.swap.unwrap_or_default());
         let along: Vec<i64> = (cell.stations.iter().enumerate())
             .map(|(index, station)| {
@@ -105,7 +126,7 @@ impl Builder<'_> {
                 (true, false) => planned.lift,
                 (true, true) => planned.lower,
             });
-            let trips: Vec<i64> = match cell.travel.get(here) {
+            let trips: Vec<i64> = match matrix.get(here) {
                 Some(row) => row.iter().map(|&trip| self.ticks(trip)).collect(),
                 None => along
                     .iter()
@@ -124,20 +145,6 @@ impl Builder<'_> {
         Some(gaps)
     }
 
-    /// Moves that start at one instant are made in a fixed order, so any other order takes time.
-    fn part_ties(&mut self, gaps: &mut [i64]) {
-        let (cycle, count) = (self.cycle, self.starts.len());
-        let apart = self.options.apart.map_or(0, |apart| self.ticks(apart));
-        for (pair, gap) in gaps.iter_mut().enumerate().filter(|(_, gap)| **gap == 0) {
-            let (one, next) = (pair / count, pair % count);
-            if (one != next || count == 1) && cycle.precedence(next) <= cycle.precedence(one) {
-                *gap = apart;
-                self.has_ties = true;
-                self.parts_too_much |= cycle.moves[one].may_wait();
-            }
-        }
-    }
-
     fn limit_arms(&mut self) {
         let cycle = self.cycle;
         let held = (0..cycle.moves.len())
@@ -150,22 +157,17 @@ impl Builder<'_> {
             let (start, end) = (self.starts[pick / 2], self.ends[pick / 2].event);
             self.require(end.into(), start.into(), -2, None);
         }
-        self.limit_load(&held, 2, |_| Vec::new());
+        self.limit_load(&held, 2, &[]);
     }
 
     /// Lets at most `most` things be held at once, each from one operation until another.
-    /// `more(i)` gives further counts to add at the moment when `i` begins.
-    pub(super) fn limit_load(
-        &mut self,
-        held: &[(usize, usize)],
-        most: i32,
-        more: impl Fn(usize) -> Vec<Choice>,
-    ) {
-        for (newest, &(now, _)) in held.iter().enumerate() {
+    /// The counts in `more` are held all the time.
+    pub(super) fn limit_load(&mut self, held: &[(usize, usize)], most: i32, more: &[Choice]) {
+        for &(now, _) in held {
             if self.stop.is_due() {
                 return;
             }
-            let mut terms: Vec<_> = more(newest).into_iter().map(|count| (1, count)).collect();
+            let mut terms: Vec<_> = more.iter().map(|&count| (1, count)).collect();
             for &(begin, end) in held {
                 terms.extend([(1, self.between(begin, now)), (-1, self.between(end, now))]);
             }

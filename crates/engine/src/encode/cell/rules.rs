@@ -27,7 +27,7 @@ pub struct Rules {
 /// The rules of one robot's order. Where the order leaves a choice open, such as when to clean, it
 /// is made for the least cycle time.
 pub fn rules_of(cycle: &Cycle, order: &Order, stop: &Stop) -> Result<Rules> {
-    if !cycle.cell.robots.is_empty() {
+    if cycle.has_several_robots() {
         return Err(
             Error::new("an order of moves does not fix the schedule of several robots")
                 .with_help("analyze a saved result of the cell instead"),
@@ -68,20 +68,21 @@ pub fn rules_of_schedule(cycle: &Cycle, schedule: &Schedule, stop: &Stop) -> Res
         )));
     }
     let spans = cycle.spans(schedule)?;
-    let moments = spans.iter().flat_map(|span| [span.start, span.end]);
-    let mut times: Vec<Time> = moments.map(|time| time - spans[0].start).collect();
-    times.push(schedule.cycle_time.0);
+    let first = spans[0].start;
+    let times: Vec<(Time, Time)> = (spans.iter())
+        .map(|span| (span.start - first, span.end - first))
+        .collect();
     let options = Options {
         every_schedule: true,
-        times: &times,
+        pinned: Some((&times, schedule.cycle_time.0)),
         ..Options::default()
     };
     let mut builder = Builder::build(cycle, options, stop)?.ok_or_else(stopped)?;
     let period = builder.ticks(schedule.cycle_time.0);
     builder.network.periods = period..=period;
     for (index, span) in spans.iter().enumerate() {
-        builder.pin(builder.starts[index].into(), times[2 * index]);
-        builder.pin(builder.ends[index], times[2 * index + 1]);
+        builder.pin(builder.starts[index].into(), times[index].0);
+        builder.pin(builder.ends[index], times[index].1);
         if let Some(duty) = builder.duties.get(index) {
             let name = schedule.moves[span.listed].robot.as_ref();
             let robot = cycle

@@ -1,20 +1,12 @@
 //! What a station holds, and the time it stays empty for changeovers and cleanings.
 
-use taktline_model::Time;
-use taktline_model::cell::{CleaningRule, Cycle, Stay};
+use taktline_model::cell::{CleaningRule, Stay};
 
 use super::Cause;
-use super::build::Builder;
+use super::build::{Builder, Moment};
+use super::instants::{pick, place};
 use super::turns::Turns;
-use crate::network::{Choice, Condition, MOST_CYCLES};
-
-/// Whether a move of no time leads from one stay to another in the same station.
-/// With one arm both stays then count at that instant.
-pub(super) fn meets_itself(cycle: &Cycle, one: Stay, next: Stay) -> bool {
-    let planned = &cycle.moves[one.lift];
-    let instant = planned.carry == Time::ZERO && !planned.may_wait();
-    cycle.has_one_arm() && one.lift == next.drop && one.station == next.station && instant
-}
+use crate::network::{Condition, MOST_CYCLES};
 
 /// A count from a file as a bound of a sum. No sum reaches the counts that this cuts.
 pub(super) fn bounded(count: u32) -> i32 {
@@ -28,12 +20,8 @@ impl Builder<'_> {
             if stays.is_empty() || self.stop.is_due() {
                 continue;
             }
-            let lingering: Vec<_> = stays
-                .iter()
-                .map(|&stay| self.lingering(&stays, stay))
-                .collect();
             if station.places() > 1 {
-                self.several_places(index, &stays, &lingering);
+                self.several_places(index, &stays);
                 continue;
             }
             let mut turns = self.single_place(index, &stays);
@@ -57,15 +45,26 @@ impl Builder<'_> {
         stays.iter().map(jobs).collect()
     }
 
-    /// One robot serves the drop and the lift of a stay with no other stay's between them, so one
-    /// cycle count does for all four pairs of two stays.
-    fn single_place(&mut self, station: usize, stays: &[Stay]) -> Turns {
-        if self.robot.is_none() {
-            let held: Vec<_> = stays
+    /// When each stay holds its place, unless the station's moves come in an order that says it all.
+    fn holds_by_time(&self, stays: &[Stay]) -> Option<Vec<(Moment, Moment)>> {
+        let all = || {
+            stays
                 .iter()
-                .map(|stay| (self.taken(stay.drop), self.freed(stay.lift)))
-                .collect();
-            return self.one_at_a_time(&held, Cause::Capacity(station));
+                .flat_map(|stay| [place(stay.drop), pick(stay.lift)])
+        };
+        let is_ordered = self.robot.is_some()
+            || all().all(|one| all().all(|other| self.order_of(one, other).is_some()));
+        let hold = |stay: &Stay| (self.taken(stay.drop), self.freed(stay.lift));
+        (!is_ordered).then(|| stays.iter().map(hold).collect())
+    }
+
+    /// The drop and the lift of a stay have no other stay's between them, so one cycle count does for
+    /// all four pairs of two stays.
+    fn single_place(&mut self, station: usize, stays: &[Stay]) -> Turns {
+        if let Some(held) = self.holds_by_time(stays) {
+            let turns = self.one_at_a_time(&held, Cause::Capacity(station));
+            self.shared_places.push((station, turns.clone()));
+            return turns;
         }
         let jobs = self.jobs_of(stays);
         for (position, &(drop, lift)) in jobs.iter().enumerate() {
@@ -80,14 +79,10 @@ impl Builder<'_> {
         self.turns_of_jobs(&jobs.iter().map(|jobs| jobs.0).collect::<Vec<_>>())
     }
 
-    fn several_places(&mut self, station: usize, stays: &[Stay], lingering: &[Vec<Choice>]) {
+    fn several_places(&mut self, station: usize, stays: &[Stay]) {
         let cycle = self.cycle;
         let places = bounded(cycle.cell.stations[station].places());
-        if self.robot.is_none() {
-            let held: Vec<_> = stays
-                .iter()
-                .map(|stay| (self.taken(stay.drop), self.freed(stay.lift)))
-                .collect();
+        if let Some(held) = self.holds_by_time(stays) {
             return self.limit_overlap(&held, places, Cause::Capacity(station));
         }
         let jobs = self.jobs_of(stays);
@@ -103,50 +98,9 @@ impl Builder<'_> {
                     .sum_at_most([(1, laps), (1, skipped)], places - 1);
             }
         }
-        if stays.len() > 1 || !lingering[0].is_empty() {
-            self.limit_load(&jobs, places, |newest| {
-                [&skipped[..], &lingering[newest]].concat()
-            });
+        if stays.len() > 1 {
+            self.limit_load(&jobs, places, &skipped);
         }
-    }
-
-    /// With one arm, a place is not free at the instant when its part is lifted. This counts the
-    /// parts that leave at the instant when a stay begins; a single place allows none.
-    fn lingering(&mut self, stays: &[Stay], next: Stay) -> Vec<Choice> {
-        let cycle = self.cycle;
-        let instant = |index: usize| cycle.has_one_arm() && cycle.moves[index].carry == Time::ZERO;
-        let mut counts = Vec::new();
-        for &one in stays
-            .iter()
-            .filter(|one| instant(next.drop) && instant(one.lift))
-        {
-            if meets_itself(cycle, one, next) {
-                counts.push(1.into());
-                continue;
-            }
-            self.has_ties = true;
-            let Some(apart) = self.options.apart else {
-                continue;
-            };
-            let meets = match cycle.cell.stations[next.station].places() {
-                1 => 0.into(),
-                _ => self.network.choice(0..=1),
-            };
-            let lifted = self.freed(one.lift).later(self.ticks(apart));
-            let (cycles, cause) = (
-                self.between(one.lift, next.drop),
-                Cause::Capacity(next.station),
-            );
-            self.require_if(
-                meets.at_most(0),
-                lifted,
-                self.ends[next.drop],
-                cycles,
-                Some(cause),
-            );
-            counts.push(meets);
-        }
-        counts
     }
 
     fn changeovers(&mut self, station: usize, stays: &[Stay], turns: &mut Turns) {

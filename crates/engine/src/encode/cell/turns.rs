@@ -51,7 +51,7 @@ impl Turns {
 }
 
 impl Builder<'_> {
-    /// The order in which the one robot makes some operations.
+    /// The order of some operations that exclude each other.
     pub(super) fn turns_of_jobs(&self, jobs: &[usize]) -> Turns {
         let row = |other: usize| {
             jobs[..other]
@@ -182,7 +182,11 @@ impl Builder<'_> {
         {
             let mut terms = Vec::new();
             for (other, &(_, end)) in intervals.iter().enumerate() {
-                let (begun, ended) = (turns.cycles(other, newest), self.network.cycles());
+                let known = end.during.zip(now.during);
+                let known = known.and_then(|(end, now)| self.order_of(end, now));
+                let ended = known.unwrap_or_else(|| self.network.cycles());
+                let begun = turns.cycles(other, newest);
+                self.link(end.during, now.during, ended);
                 self.require(end, now, ended, Some(cause));
                 self.require(now, end, -ended - 1, None);
                 if forward {
@@ -219,7 +223,9 @@ impl Builder<'_> {
         let turns = self.turns_of_moments(&begins, None);
         for (one, &(_, end)) in intervals.iter().enumerate() {
             for (other, &begin) in begins.iter().enumerate() {
-                self.require(end, begin, turns.cycles_until(one, other), Some(cause));
+                let cycles = turns.cycles_until(one, other);
+                self.require(end, begin, cycles, Some(cause));
+                self.link(end.during, begin.during, cycles);
             }
         }
         turns

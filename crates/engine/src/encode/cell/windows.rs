@@ -2,6 +2,8 @@
 //!
 //! A stay at which the route is cut lasts some whole periods more than the time between its events.
 
+use std::ops::RangeInclusive;
+
 use taktline_model::cell::Stay;
 use taktline_model::{Error, Result};
 
@@ -12,8 +14,10 @@ use crate::network::MOST_CYCLES;
 impl Builder<'_> {
     pub(super) fn add_windows(&mut self) {
         self.least_period = self.least_period.max(self.busiest_station());
-        self.has_ties |= self.least_period == 0;
-        self.least_period = self.least_period.max(self.options.apart.map_or(0, |_| 1));
+        let shortest = self.options.shortest.or(self.options.grid);
+        self.least_period = self
+            .least_period
+            .max(shortest.map_or(0, |time| self.ticks(time)));
         self.cut_routes();
         for (index, stay) in self.cycle.stays.iter().enumerate() {
             let (drop, lift) = (self.ends[stay.drop], Moment::from(self.starts[stay.lift]));
@@ -52,11 +56,28 @@ impl Builder<'_> {
         periods.max().unwrap_or(0)
     }
 
-    /// The most parts that one stay can have in its station at once.
+    /// The most parts that one stay can have in its station at once, and so the most periods that it
+    /// lasts. No stay in a station with several places is more than a period above its minimum.
     pub(super) fn most_laps(&self, stay: &Stay) -> i64 {
         let places = i64::from(self.cycle.cell.stations[stay.station].places());
         let needed = self.ticks(stay.min).checked_div(self.least_period);
         needed.map_or(places, |needed| places.min(needed + 3))
+    }
+
+    /// The cycles in which each move can start, counted from the first move.
+    ///
+    /// Each part enters within two periods after part 0, and one move lasts a period at most.
+    pub(super) fn laps_of_moves(&self) -> Vec<RangeInclusive<i32>> {
+        let within = |laps: i128| laps.clamp((-MOST_CYCLES).into(), MOST_CYCLES.into()) as i32;
+        if let Some((spans, period)) = self.options.pinned {
+            let laps = spans.iter().map(|span| within((span.0 / period).floor()));
+            return laps.map(|lap| lap - 1..=lap).collect();
+        }
+        let mut most = vec![2; self.cycle.moves.len()];
+        for stay in &self.cycle.stays {
+            most[stay.lift] = most[stay.drop] + 1 + i128::from(self.most_laps(stay));
+        }
+        most.into_iter().map(|most| 0..=within(most)).collect()
     }
 
     pub(super) fn check_laps(&self) -> Result<()> {

@@ -54,6 +54,9 @@ pub struct TimedMove {
     /// The robot that makes it, if there are several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub robot: Option<String>,
+    /// Orders moves within one instant, as in a schedule.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub turn: u32,
     /// On the first move out of a station that unloads and reloads: the part's carrier, from 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub carrier: Option<usize>,

@@ -5,8 +5,8 @@
 
 use super::{MOST_MOVES, Timeline};
 use crate::cell::track::{Action, check_paths, robot_of};
-use crate::cell::verify::load::{Ends, peak};
-use crate::cell::{Cell, Cleaning, Cycle, Schedule, Span, TimedMove};
+use crate::cell::verify::trips_by_carrier;
+use crate::cell::{Cell, Cleaning, Cycle, Part, Schedule, Span, TimedMove};
 use crate::names::Names;
 use crate::{Exact, Time, Violation};
 
@@ -60,7 +60,8 @@ fn replay(cycle: &Cycle, timeline: &Timeline) -> Result<Vec<Action>, Vec<Violati
         .and_then(|names| Cycle::new(&cell, &names))
         .or_else(|error| fault(error.message()))?;
     let schedule = as_one_cycle(cycle, timeline)?;
-    pass(run.verify(&schedule))?;
+    let named: Vec<Option<usize>> = timeline.moves.iter().map(|timed| timed.carrier).collect();
+    pass(run.verify_with(&schedule, Some(&named)))?;
     let spans = run
         .spans(&schedule)
         .or_else(|error| fault(error.message()))?;
@@ -72,14 +73,7 @@ fn replay(cycle: &Cycle, timeline: &Timeline) -> Result<Vec<Action>, Vec<Violati
         return fault("the moves do not run from 0 to the makespan");
     }
     for station in (0..cell.stations.len()).filter(|&station| cycle.is_loop(station)) {
-        let places = cycle.cell.stations[station].places();
-        let held = carriers_in(&run, &spans, timeline, station)?;
-        if peak(&held, schedule.cycle_time.0, Ends::Touching).0 > places.into() {
-            return fault(format!(
-                "{} holds more carriers than its {places}",
-                cycle.station_name(station)
-            ));
-        }
+        check_carriers(&run, &spans, &named, station)?;
     }
     let action = |timed: &super::TimedMove| {
         let index = cycle.find(&timed.product, timed.copy, timed.step)?;
@@ -97,7 +91,7 @@ fn replay(cycle: &Cycle, timeline: &Timeline) -> Result<Vec<Action>, Vec<Violati
     Ok(timeline.moves.iter().filter_map(action).collect())
 }
 
-/// The cell that makes all the parts in one cycle, without the rules that are checked here.
+/// The cell that makes all the parts in one cycle, without the track, whose paths are checked here.
 fn whole_run(cycle: &Cycle, rounds: usize) -> Cell {
     let mut cell = Cell {
         track: None,
@@ -105,9 +99,6 @@ fn whole_run(cycle: &Cycle, rounds: usize) -> Cell {
     };
     for product in &mut cell.products {
         product.per_cycle = Some((product.copies() * rounds) as u32);
-    }
-    for station in (0..cell.stations.len()).filter(|&station| cycle.is_loop(station)) {
-        cell.stations[station].capacity = Some(u32::MAX);
     }
     cell
 }
@@ -133,6 +124,7 @@ fn as_one_cycle(cycle: &Cycle, timeline: &Timeline) -> Result<Schedule, Vec<Viol
             start,
             wait,
             robot,
+            turn,
             ..
         } = timed.clone();
         let copies = cell
@@ -152,6 +144,7 @@ fn as_one_cycle(cycle: &Cycle, timeline: &Timeline) -> Result<Schedule, Vec<Viol
             start,
             wait,
             robot,
+            turn,
         });
     }
     if timeline
@@ -178,42 +171,31 @@ fn as_one_cycle(cycle: &Cycle, timeline: &Timeline) -> Result<Schedule, Vec<Viol
     })
 }
 
-/// When carriers stand in a station that unloads and reloads them. Each is brought in just in time
-/// for its first part, and taken off once its last is unloaded.
-fn carriers_in(
+/// Each part of a loop names its carrier, and that carrier is ready for it.
+fn check_carriers(
     run: &Cycle,
     spans: &[Span],
-    timeline: &Timeline,
+    named: &[Option<usize>],
     station: usize,
-) -> Result<Vec<(Time, Time)>, Vec<Violation>> {
+) -> Result<(), Vec<Violation>> {
     let handling = run.cell.stations[station].handling.unwrap_or_default();
-    let mut trips = Vec::new();
-    for part in run.starting_at(station) {
-        let (first, last) = (spans[part.first()], spans[part.last()]);
-        let Some(carrier) = timeline.moves[first.listed].carrier else {
-            return fault(format!("{} names no carrier", run.move_name(part.first())));
+    for (carrier, parts) in trips_by_carrier(run, spans, &run.starting_at(station), named) {
+        let Some(carrier) = carrier else {
+            return fault(format!(
+                "{} names no carrier",
+                run.move_name(parts[0].first())
+            ));
         };
-        let leaves = (
-            first.start - handling,
-            first.start + run.moves[part.first()].lift,
-        );
-        let returns = (last.end - run.moves[part.last()].lower, last.end + handling);
-        trips.push((carrier, leaves, returns));
-    }
-    trips.sort();
-    let mut held = Vec::new();
-    for trips in trips.chunk_by(|one, other| one.0 == other.0) {
-        held.extend([trips[0].1, trips[trips.len() - 1].2]);
-        for &[(carrier, _, returns), (_, leaves, _)] in trips.array_windows() {
-            if leaves.0 + handling < returns.1 {
-                return fault(format!(
-                    "carrier {carrier} leaves again before it is unloaded and reloaded"
-                ));
-            }
-            held.push((returns.0, leaves.1));
+        let is_early = |[back, next]: &[&Part; 2]| {
+            spans[next.first()].start < spans[back.last()].end + handling
+        };
+        if parts.array_windows().any(is_early) {
+            return fault(format!(
+                "carrier {carrier} leaves again before it is unloaded and reloaded"
+            ));
         }
     }
-    Ok(held)
+    Ok(())
 }
 
 /// From `steady_from` on, each of the cycles holds just the moves of the repeating schedule.

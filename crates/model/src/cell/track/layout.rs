@@ -2,7 +2,7 @@
 
 use super::Robot;
 use crate::Time;
-use crate::cell::Cycle;
+use crate::cell::{Cycle, Schedule};
 
 impl Robot {
     /// Whether its list of stations allows this one.
@@ -96,6 +96,29 @@ impl Cycle<'_> {
         Some(format!(
             "Hoists keep their order and a distance of {clearance} at every instant, and spend any spare time of a move at its target."
         ))
+    }
+
+    /// A sentence for each hoist that goes beyond the outermost stations, with no reach to say that it can.
+    pub fn overruns(&self, schedule: &Schedule) -> Vec<String> {
+        let positions = || (0..self.cell.stations.len()).map(|station| self.position(station));
+        let (first, last) = (positions().min(), positions().max());
+        let mut sentences = Vec::new();
+        for (path, robot) in schedule.paths.iter().zip(&self.cell.robots) {
+            let places = || path.points.iter().map(|point| point.1.0);
+            let low = places().min().filter(|&low| Some(low) < first);
+            let high = places().max().filter(|&high| Some(high) > last);
+            let beyond: Vec<String> = low.into_iter().chain(high).map(Time::to_decimal).collect();
+            if robot.reach.is_none() && !beyond.is_empty() {
+                sentences.push(format!(
+                    "{:?} goes to {}, beyond the stations from {} to {}. If the rail ends sooner, give it a reach.",
+                    robot.name,
+                    beyond.join(" and "),
+                    first.unwrap_or_default().to_decimal(),
+                    last.unwrap_or_default().to_decimal(),
+                ));
+            }
+        }
+        sentences
     }
 
     /// How long after its start a move on a track reaches its target.

@@ -57,7 +57,8 @@ impl Cycle<'_> {
                 "the track has no hoists",
                 "list them under robots, lowest position first",
             )
-        } else if cell.robots.len() > MOST_ROBOTS || moves > MOST_MOVES {
+        } else if cell.robots.len() > MOST_ROBOTS || self.has_several_robots() && moves > MOST_MOVES
+        {
             let cause = format!(
                 "the cell has {} robots and {moves} moves in a cycle",
                 cell.robots.len()
@@ -67,10 +68,10 @@ impl Cycle<'_> {
                 cause,
                 format!("keep within {MOST_ROBOTS} robots and {MOST_MOVES} moves"),
             )
-        } else if cell.has_two_arms() {
+        } else if cell.has_two_arms() && (self.has_several_robots() || cell.track.is_some()) {
             fault(
                 "arms",
-                "listed robots have one arm each",
+                "several robots, and hoists on a track, have one arm each",
                 "leave out either arms or robots",
             )
         } else if cell.track.is_some() && cell.speed.is_none() {
@@ -85,7 +86,9 @@ impl Cycle<'_> {
                 "the clearance is negative",
                 "give a distance of 0 or more",
             )
-        } else if let Some(index) = self.moves.iter().position(|step| step.carry == Time::ZERO) {
+        } else if let Some(index) = self.moves.iter().position(|step| step.carry == Time::ZERO)
+            && self.has_several_robots()
+        {
             let cause = format!("{} takes no time", self.move_name(index));
             fault(
                 self.field(index),

@@ -1,4 +1,4 @@
-//! Replays the work of several robots over one cycle.
+//! Replays the work of the robots over one cycle.
 
 use super::{Action, check_paths};
 use crate::Violation;
@@ -9,7 +9,13 @@ use crate::cell::{Cycle, Schedule, Span, phase};
 pub fn verify(cycle: &Cycle, schedule: &Schedule, spans: &[Span]) -> Vec<Violation> {
     let period = schedule.cycle_time.0;
     let (mut actions, mut violations) = (Vec::new(), Vec::new());
-    for (index, &Span { start, end, listed }) in spans.iter().enumerate() {
+    for (
+        index,
+        &Span {
+            start, end, listed, ..
+        },
+    ) in spans.iter().enumerate()
+    {
         match robot_of(cycle, index, schedule.moves[listed].robot.as_deref()) {
             Ok(robot) => {
                 let action = Action {
@@ -24,14 +30,13 @@ pub fn verify(cycle: &Cycle, schedule: &Schedule, spans: &[Span]) -> Vec<Violati
             Err(violation) => violations.push(violation),
         }
     }
-    for robot in 0..cycle.cell.robots.len() {
+    for robot in (0..cycle.cell.robots.len().max(1)).filter(|_| !cycle.cell.has_two_arms()) {
         let own = actions
             .iter()
             .step_by(2)
             .filter(|action| action.robot == robot);
         let moves: Vec<usize> = own.map(|action| action.index).collect();
-        let travel = |from, to| cycle.travel_of(robot, from, to);
-        violations.extend(one_arm(cycle, period, spans, &moves, &travel));
+        violations.extend(one_arm(cycle, period, spans, robot, &moves));
     }
     for path in &schedule.paths {
         if path.points.first().map(|point| point.1) != path.points.last().map(|point| point.1) {

@@ -9,10 +9,8 @@ impl Replay<'_> {
         let mut parts: Vec<&Part> = self.cycle.parts.iter().collect();
         parts.sort_by_cached_key(|part| {
             let span = self.spans[part.first()];
-            let precedence = self
-                .cycle
-                .has_one_arm()
-                .then(|| self.cycle.precedence(part.first()));
+            let precedence =
+                (self.cycle.has_one_arm()).then(|| self.cycle.precedence(part.first(), span));
             (phase(span.start, self.period), precedence, span.listed)
         });
         self.cycle.check_entry(&parts)

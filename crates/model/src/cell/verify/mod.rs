@@ -1,13 +1,16 @@
 //! Replays a schedule against its cell, in exact arithmetic and without the solver.
 
 mod entry;
-pub(super) mod load;
+mod holdings;
 pub mod robot;
+mod room;
 mod stations;
+
+use std::collections::BTreeMap;
 
 use num_integer::Integer;
 
-use super::{Cell, Cycle, Schedule, Span, timeline, track};
+use super::{Cell, Cycle, Operation, Part, Schedule, Span, timeline, track};
 use crate::{Time, Violation};
 
 /// The most that a result's time may count, in parts of the common denominator of all times.
@@ -20,6 +23,8 @@ struct Replay<'a> {
     schedule: &'a Schedule,
     period: Time,
     spans: Vec<Span>,
+    /// For a timeline, the carrier that each of the listed moves takes out of a loop.
+    named_carriers: Option<&'a [Option<usize>]>,
 }
 
 impl Cell {
@@ -35,15 +40,27 @@ impl Cell {
 impl Cycle<'_> {
     /// Every rule that a schedule breaks. The schedule may come from anywhere.
     pub fn verify(&self, schedule: &Schedule) -> Vec<Violation> {
+        self.verify_with(schedule, None)
+    }
+
+    pub(super) fn verify_with(
+        &self,
+        schedule: &Schedule,
+        named_carriers: Option<&[Option<usize>]>,
+    ) -> Vec<Violation> {
         let replay = match Replay::new(self, schedule) {
-            Ok(replay) => replay,
+            Ok(replay) => Replay {
+                named_carriers,
+                ..replay
+            },
             Err(violation) => return vec![violation],
         };
+        let room = replay.room();
         let mut found = replay.windows();
         found.extend(replay.waits());
         found.extend(replay.robots());
-        found.extend(replay.stations());
-        found.extend(replay.carriers());
+        found.extend(replay.stations(&room));
+        found.extend(room.others);
         found.extend(replay.entry());
         if let Some(run) = &schedule.timeline {
             found.extend(timeline::verify(self, schedule, &replay.spans, run));
@@ -51,9 +68,10 @@ impl Cycle<'_> {
         found
     }
 
-    /// Whether one robot with one arm makes every move.
-    pub fn has_one_arm(&self) -> bool {
-        self.cell.robots.is_empty() && !self.cell.has_two_arms()
+    /// The picks and places of a valid schedule, in an order in which they can happen, from time 0.
+    /// Those that share their instant with nothing may be left out.
+    pub fn handovers(&self, schedule: &Schedule) -> Vec<Operation> {
+        Replay::new(self, schedule).map_or(Vec::new(), |replay| replay.room().order)
     }
 
     fn can_compute_with(&self, schedule: &Schedule) -> bool {
@@ -98,17 +116,8 @@ impl<'a> Replay<'a> {
             schedule,
             period,
             spans,
+            named_carriers: None,
         })
-    }
-
-    /// When a move begins to lower its part, and so takes a place.
-    fn taken(&self, index: usize) -> Time {
-        self.spans[index].end - self.cycle.moves[index].lower
-    }
-
-    /// When a move has lifted its part clear, and so frees a place.
-    fn freed(&self, index: usize) -> Time {
-        self.spans[index].start + self.cycle.moves[index].lift
     }
 
     fn windows(&self) -> Vec<Violation> {
@@ -162,24 +171,39 @@ impl<'a> Replay<'a> {
             ref spans,
             ..
         } = *self;
-        if !cycle.cell.robots.is_empty() {
-            return track::verify(cycle, self.schedule, spans);
-        }
-        let named = self
-            .schedule
-            .moves
-            .iter()
-            .find_map(|timed| timed.robot.as_ref());
-        if named.is_some() || !self.schedule.paths.is_empty() {
+        let is_named = |timed: &super::TimedMove| timed.robot.is_some();
+        if cycle.cell.robots.is_empty()
+            && (self.schedule.moves.iter().any(is_named) || !self.schedule.paths.is_empty())
+        {
             let message = "the schedule names robots, but the cell has just one";
             return vec![Violation::new("robot", message)];
         }
+        let mut found = track::verify(cycle, self.schedule, spans);
         if cycle.cell.has_two_arms() {
-            return robot::two_arms(cycle, period, spans);
+            found.extend(robot::two_arms(cycle, period, spans));
+            found.extend(self.hands());
         }
-        let all: Vec<usize> = (0..spans.len()).collect();
-        robot::one_arm(cycle, period, spans, &all, &|from, to| {
-            cycle.travel(from, to)
-        })
+        found
     }
+}
+
+/// The parts that each of a timeline's carriers takes through a loop, in their order.
+pub(super) fn trips_by_carrier<'a>(
+    cycle: &Cycle,
+    spans: &[Span],
+    parts: &[&'a Part],
+    named: &[Option<usize>],
+) -> BTreeMap<Option<usize>, Vec<&'a Part>> {
+    let mut trips: BTreeMap<_, Vec<&Part>> = BTreeMap::new();
+    for &part in parts {
+        let carrier = named[spans[part.first()].listed];
+        trips.entry(carrier).or_default().push(part);
+    }
+    for parts in trips.values_mut() {
+        parts.sort_by_key(|part| {
+            let span = spans[part.first()];
+            (span.start, cycle.precedence(part.first(), span))
+        });
+    }
+    trips
 }

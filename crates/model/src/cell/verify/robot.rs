@@ -1,7 +1,6 @@
 //! A robot does one thing at a time, and needs time to get from each to the next.
 
-use super::load::{Ends, peak};
-use crate::cell::{Cycle, Span, Stay, phase};
+use crate::cell::{Cycle, Span, phase};
 use crate::{Time, Violation};
 
 /// Something that keeps a robot busy.
@@ -18,8 +17,8 @@ pub fn one_arm(
     cycle: &Cycle,
     period: Time,
     spans: &[Span],
+    robot: usize,
     moves: &[usize],
-    travel: &dyn Fn(usize, usize) -> Time,
 ) -> Vec<Violation> {
     let task = |&index: &usize| Task {
         index,
@@ -28,27 +27,17 @@ pub fn one_arm(
         length: spans[index].end - spans[index].start,
     };
     let mut tasks: Vec<Task> = moves.iter().map(task).collect();
-    tasks.sort_by_key(|task| (task.phase, cycle.precedence(task.index)));
-    let mut found = in_turn(cycle, period, &tasks, |one, next| {
-        travel(cycle.moves[one.index].to, cycle.moves[next.index].from)
-    });
-    let too_soon = |stay: &&Stay| {
-        spans[stay.drop].start == spans[stay.lift].start
-            && cycle.precedence(stay.lift) < cycle.precedence(stay.drop)
-            && moves.contains(&stay.drop)
-            && moves.contains(&stay.lift)
-    };
-    found.extend(cycle.stays.iter().filter(too_soon).map(|stay| {
-        let (lift, drop) = (cycle.move_name(stay.lift), cycle.move_name(stay.drop));
-        Violation::new(
-            "robot",
-            format!("{lift} starts with {drop} and goes first, before its part is there"),
+    tasks.sort_by_key(|task| (task.phase, cycle.precedence(task.index, spans[task.index])));
+    in_turn(cycle, period, &tasks, |one, next| {
+        cycle.travel_of(
+            robot,
+            cycle.moves[one.index].to,
+            cycle.moves[next.index].from,
         )
-    }));
-    found
+    })
 }
 
-/// Checks the picks and places of a robot with two arms, and that it never holds three parts.
+/// Checks the picks and places of a robot with two arms.
 pub(super) fn two_arms(cycle: &Cycle, period: Time, spans: &[Span]) -> Vec<Violation> {
     const PICK: &str = "the pick of ";
     const PLACE: &str = "the place of ";
@@ -70,18 +59,11 @@ pub(super) fn two_arms(cycle: &Cycle, period: Time, spans: &[Span]) -> Vec<Viola
         PICK => cycle.moves[task.index].from,
         _ => cycle.moves[task.index].to,
     };
-    let mut found = in_turn(cycle, period, &tasks, |one, next| {
+    in_turn(cycle, period, &tasks, |one, next| {
         let swaps = one.what == PICK && next.what == PLACE && station(one) == station(next);
         let swap = cycle.cell.swap.filter(|_| swaps);
-        swap.unwrap_or_else(|| cycle.travel(station(one), station(next)))
-    });
-    let carried: Vec<_> = spans.iter().map(|span| (span.start, span.end)).collect();
-    let (held, time) = peak(&carried, period, Ends::Touching);
-    if held > 2 {
-        let message = format!("the robot holds {held} parts at time {}", time.to_decimal());
-        found.push(Violation::new("arms", message));
-    }
-    found
+        swap.unwrap_or_else(|| cycle.travel_of(0, station(one), station(next)))
+    })
 }
 
 fn in_turn(

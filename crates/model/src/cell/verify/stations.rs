@@ -1,8 +1,8 @@
-//! What stations hold, their changeovers and cleanings, and the carriers that pass through them.
+//! The changeovers and cleanings of stations.
 
 use super::Replay;
-use super::load::{Ends, peak};
-use crate::cell::{CleaningRule, Part, Stay, phase};
+use super::room::Room;
+use crate::cell::{CleaningRule, Stay, phase};
 use crate::{Time, Violation};
 
 /// The time for which a single-place station is empty between two stays.
@@ -14,14 +14,18 @@ struct Pause {
 }
 
 impl Replay<'_> {
-    pub(super) fn stations(&self) -> Vec<Violation> {
+    pub(super) fn stations(&self, room: &Room) -> Vec<Violation> {
+        let mut ranks = vec![0; self.spans.len()];
+        for (rank, place) in room.order.iter().filter(|it| it.place).enumerate() {
+            ranks[place.index] = rank;
+        }
         let stations = &self.cycle.cell.stations;
         let mut found = Vec::new();
         for (index, station) in stations.iter().enumerate() {
-            let overfull = self.capacity(index);
+            let overfull = room.overfull[index].clone();
             if overfull.is_none() && (station.cleaning.is_some() || !station.changeovers.is_empty())
             {
-                let pauses = self.pauses(index);
+                let pauses = self.pauses(index, &ranks);
                 found.extend(pauses.iter().filter_map(|pause| self.changeover(pause)));
                 found.extend(
                     station
@@ -47,107 +51,12 @@ impl Replay<'_> {
         found
     }
 
-    fn capacity(&self, index: usize) -> Option<Violation> {
-        let station = &self.cycle.cell.stations[index];
-        let (rule, things, (held, time)) = match station.handling {
-            Some(handling) => (
-                "handling",
-                "carriers",
-                self.peak_of_handling(index, handling),
-            ),
-            None => ("capacity", "parts", self.peak_of_stays(index)),
-        };
-        let (name, places, time) = (&station.name, station.places(), time.to_decimal());
-        (held > places.into()).then(|| {
-            Violation::new(
-                rule,
-                format!("{name} holds {held} {things} at time {time}, but has room for {places}"),
-            )
-        })
-    }
-
-    fn peak_of_stays(&self, station: usize) -> (i128, Time) {
-        let stays = self.cycle.stays_in(station).into_iter();
-        if self.cycle.has_one_arm() {
-            let held = stays.map(|stay| (self.spans[stay.drop].end, self.spans[stay.lift].start));
-            peak(&held.collect::<Vec<_>>(), self.period, Ends::Closed)
-        } else {
-            let held = stays.map(|stay| (self.taken(stay.drop), self.freed(stay.lift)));
-            peak(&held.collect::<Vec<_>>(), self.period, Ends::Touching)
-        }
-    }
-
-    fn peak_of_handling(&self, station: usize, handling: Time) -> (i128, Time) {
-        let (starting, ending) = (
-            self.cycle.starting_at(station),
-            self.cycle.ending_at(station),
-        );
-        if self.cycle.is_loop(station) {
-            // The loop's carriers are in the station whenever they are not in the line.
-            let back = |part: &&Part| (self.taken(part.last()), self.freed(part.first()));
-            let (absent, time) = peak(
-                &ending.iter().map(back).collect::<Vec<_>>(),
-                self.period,
-                Ends::Net,
-            );
-            return (self.carriers_for(&starting).0 + absent, time);
-        }
-        let loading = |part: &&Part| {
-            (
-                self.spans[part.first()].start - handling,
-                self.freed(part.first()),
-            )
-        };
-        let unloading = |part: &&Part| {
-            (
-                self.taken(part.last()),
-                self.spans[part.last()].end + handling,
-            )
-        };
-        let held: Vec<_> = starting
-            .iter()
-            .map(loading)
-            .chain(ending.iter().map(unloading))
-            .collect();
-        peak(&held, self.period, Ends::Touching)
-    }
-
-    /// The most carriers that these parts use at once.
-    fn carriers_for(&self, parts: &[&Part]) -> (i128, Time) {
-        let in_use = |part: &&Part| {
-            let (before, after) = self.cycle.carrier_margins(part);
-            (
-                self.spans[part.first()].start - before,
-                self.spans[part.last()].end + after,
-            )
-        };
-        peak(
-            &parts.iter().map(in_use).collect::<Vec<_>>(),
-            self.period,
-            Ends::Touching,
-        )
-    }
-
-    pub(super) fn carriers(&self) -> Option<Violation> {
-        let limit = self.cycle.cell.carriers?;
-        let pools = self.cycle.carrier_pools();
-        let needed: i128 = pools
-            .iter()
-            .map(|(_, parts)| self.carriers_for(parts).0)
-            .sum();
-        (needed > limit.into()).then(|| {
-            Violation::new(
-                "carriers",
-                format!("the schedule needs {needed} carriers, but the line has {limit}"),
-            )
-        })
-    }
-
-    fn pauses(&self, station: usize) -> Vec<Pause> {
+    /// `ranks` has the place of each move in the order in which parts are set down.
+    fn pauses(&self, station: usize, ranks: &[usize]) -> Vec<Pause> {
         let mut stays = self.cycle.stays_in(station);
-        let begin = |stay: &Stay| phase(self.taken(stay.drop), self.period);
-        let length = |stay: &Stay| self.freed(stay.lift) - self.taken(stay.drop);
-        stays.sort_by_key(|stay| (begin(stay), length(stay)));
+        let begin = |stay: &Stay| phase(self.taken(stay.drop).time, self.period);
+        let length = |stay: &Stay| self.freed(stay.lift).time - self.taken(stay.drop).time;
+        stays.sort_by_key(|stay| ranks[stay.drop]);
         let pause = |(position, after): (usize, &Stay)| {
             let (before, due) = match stays.get(position + 1) {
                 Some(next) => (*next, begin(next)),

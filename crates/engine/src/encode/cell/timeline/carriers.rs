@@ -52,49 +52,60 @@ impl Plan<'_> {
     }
 
     fn loading(&self, first: Made) -> Hold {
-        (
-            first
-                .start
-                .later(-self.handling(self.cycle.moves[first.index].from)),
-            self.freed(first),
-        )
+        let begin = (first.start).later(-self.handling(self.cycle.moves[first.index].from));
+        match self.freed(first) {
+            freed if freed.was == begin.was => (freed, freed),
+            freed => (begin.last_in_its_instant(), freed),
+        }
     }
 
     fn unloading(&self, last: Made) -> Hold {
-        (
-            self.taken(last),
-            last.end
-                .later(self.handling(self.cycle.moves[last.index].to)),
-        )
+        let end = (last.end).later(self.handling(self.cycle.moves[last.index].to));
+        match self.taken(last) {
+            taken if taken.was == end.was => (taken, taken),
+            taken => (taken, end.first_in_its_instant()),
+        }
     }
 
     fn in_use(&self, (first, last): (Made, Made)) -> Hold {
         let part = &self.cycle.parts[self.cycle.moves[first.index].part];
         let (before, after) = self.cycle.carrier_margins(part);
+        let begin = first.start.later(-self.scale.ticks(before));
+        let end = last.end.later(self.scale.ticks(after));
         (
-            first.start.later(-self.scale.ticks(before)),
-            last.end.later(self.scale.ticks(after)),
+            if begin.was == self.freed(first).was {
+                begin
+            } else {
+                begin.last_in_its_instant()
+            },
+            if end.was == self.taken(last).was {
+                end
+            } else {
+                end.first_in_its_instant()
+            },
         )
     }
 
     /// For each passage, in the order of entry, the place in that order of its carrier's next one.
     /// Carriers leave in the order in which they were ready, as soon as the full line allows.
     fn next_passages(&self, passages: &[(Made, Made)], each: usize) -> Vec<usize> {
-        let ready = |position: usize| self.in_use(passages[position]).1.was;
+        let ready = |position: usize| self.in_use(passages[position]).1;
+        let in_cycle = |position: usize| (ready(position).was % self.period, ready(position).rank);
         let leaves = |position: usize| {
-            passages[position % each].0.start.was + (position / each) as i64 * self.period
+            let (was, rank) = self.in_use(passages[position % each]).0.order();
+            (was + (position / each) as i64 * self.period, rank)
         };
         let mut by_phase: Vec<usize> = (0..each).collect();
-        by_phase.sort_by_key(|&position| ready(position) % self.period);
+        by_phase.sort_by_key(|&position| in_cycle(position));
         let (mut shift, mut ranks) = (0, vec![0; each]);
         for (rank, &position) in by_phase.iter().enumerate() {
             ranks[position] = rank;
-            while leaves(rank + shift) < ready(position) % self.period {
+            while leaves(rank + shift) < in_cycle(position) {
                 shift += 1;
             }
         }
         let next = |position: usize| {
-            (ready(position) / self.period) as usize * each + ranks[position % each] + shift
+            (ready(position).was / self.period) as usize * each + ranks[position % each] + shift
         };
         (0..passages.len()).map(next).collect()
     }
@@ -102,7 +113,7 @@ impl Plan<'_> {
     /// Numbers a loop's carriers after the first `numbered`, and returns the last number.
     fn add_loop(&mut self, station: usize, parts: &[&Part], mut numbered: usize) -> usize {
         let mut passages = self.passages(parts);
-        passages.sort_by_key(|passage| passage.0.start.was);
+        passages.sort_by_key(|&passage| self.in_use(passage).0.order());
         let (mut carriers, mut holds) = (vec![None; passages.len()], Vec::new());
         for (position, next) in self
             .next_passages(&passages, parts.len())

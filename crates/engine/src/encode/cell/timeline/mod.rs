@@ -21,11 +21,31 @@ use super::track::paths::paths;
 struct Instant {
     /// Its time in the repeating schedule, which sets the order.
     was: i64,
+    /// Orders it among the picks and places that had the same time.
+    rank: usize,
     event: usize,
     offset: i64,
 }
 
 impl Instant {
+    /// What gives room back without a robot does so before all else at its time.
+    fn first_in_its_instant(self) -> Instant {
+        Instant { rank: 0, ..self }
+    }
+
+    /// What takes room without a robot does so after all else at its time.
+    fn last_in_its_instant(self) -> Instant {
+        Instant {
+            rank: usize::MAX,
+            ..self
+        }
+    }
+
+    /// Where it stood in the order of the repeating schedule.
+    fn order(self) -> (i64, usize) {
+        (self.was, self.rank)
+    }
+
     fn later(self, ticks: i64) -> Instant {
         Instant {
             was: self.was + ticks,
@@ -173,6 +193,10 @@ impl<'a> Plan<'a> {
             )));
         }
         let steady = filling as i64 * self.period..(filling + cycles) as i64 * self.period;
+        let mut ranks = vec![[0; 2]; firsts.len()];
+        for (rank, operation) in (1..).zip(cycle.handovers(self.schedule)) {
+            ranks[operation.index][usize::from(operation.place)] = rank;
+        }
         for position in 0..count {
             let (round, index) = (position / firsts.len(), position % firsts.len());
             let (planned, shift) = (cycle.moves[index], round as i64 * self.period);
@@ -180,6 +204,7 @@ impl<'a> Plan<'a> {
             let start = match steady.contains(&was) {
                 true => Instant {
                     was,
+                    rank: 0,
                     event: STEADY,
                     offset: was - steady.start,
                 },
@@ -208,8 +233,14 @@ impl<'a> Plan<'a> {
                 round,
                 robot,
                 carrier: None,
-                start,
-                end,
+                start: Instant {
+                    rank: ranks[index][0],
+                    ..start
+                },
+                end: Instant {
+                    rank: ranks[index][1],
+                    ..end
+                },
             });
         }
         Ok(())
@@ -219,6 +250,7 @@ impl<'a> Plan<'a> {
         self.events += 1;
         Instant {
             was,
+            rank: 0,
             event: self.events - 1,
             offset,
         }
@@ -231,10 +263,32 @@ impl<'a> Plan<'a> {
             let precedence = self
                 .cycle
                 .has_one_arm()
-                .then(|| self.cycle.precedence(made.index));
+                .then(|| self.cycle.precedence(made.index, self.spans[made.index]));
             (made.start.was, precedence, self.spans[made.index].listed)
         });
         moves
+    }
+
+    /// The turn of each move. Those that now share an instant keep the order that they had.
+    fn turns(&self, made: &[Made], ticks: impl Fn(Instant) -> Time) -> Vec<u32> {
+        let (cycle, mut turns) = (self.cycle, vec![0; made.len()]);
+        let instant = |(position, &made): (usize, &Made)| match cycle.has_one_arm() {
+            true => ((0, ticks(made.start)), (0, 0), position),
+            false => {
+                let taken = self.taken(made);
+                (
+                    (cycle.moves[made.index].to, ticks(taken)),
+                    taken.order(),
+                    position,
+                )
+            }
+        };
+        let mut instants: Vec<_> = made.iter().enumerate().map(instant).collect();
+        instants.sort();
+        for same in instants.chunk_by(|one, other| one.0 == other.0) {
+            (same.iter().zip(0..)).for_each(|(&(_, _, position), turn)| turns[position] = turn);
+        }
+        turns
     }
 
     fn timeline(&self, times: &[Time], cycles: usize) -> Timeline {
@@ -260,19 +314,25 @@ impl<'a> Plan<'a> {
             .map(|action| action.end)
             .max()
             .unwrap_or_default();
-        let moves = made.iter().zip(&actions).map(|(made, action)| {
-            let timed = self.schedule.moves[self.spans[made.index].listed].clone();
-            TimedMove {
-                product: timed.product,
-                cycle: made.round,
-                copy: timed.copy,
-                step: timed.step,
-                start: Exact(action.start),
-                wait: Exact(action.end - action.start - cycle.moves[made.index].carry),
-                robot: timed.robot,
-                carrier: made.carrier,
-            }
-        });
+        let turns = self.turns(&made, ticks);
+        let moves = made
+            .iter()
+            .zip(&actions)
+            .zip(turns)
+            .map(|((made, action), turn)| {
+                let timed = self.schedule.moves[self.spans[made.index].listed].clone();
+                TimedMove {
+                    product: timed.product,
+                    cycle: made.round,
+                    copy: timed.copy,
+                    step: timed.step,
+                    start: Exact(action.start),
+                    wait: Exact(action.end - action.start - cycle.moves[made.index].carry),
+                    robot: timed.robot,
+                    turn,
+                    carrier: made.carrier,
+                }
+            });
         let cleaning = |&(station, start): &(usize, Instant)| Cleaning {
             station: cycle.station_name(station).into(),
             start: Exact(time(start)),

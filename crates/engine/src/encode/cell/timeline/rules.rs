@@ -169,10 +169,6 @@ impl Plan<'_> {
             let (from, to) = (cycle.station_name(one.to), cycle.station_name(next.from));
             let words = || format!("the trip of {} from {from:?} to {to:?}", trip.to_decimal());
             self.require_anew(one.end, next.start, self.scale.ticks(trip), words);
-            if one.start.was == one.end.was && one.end.was < next.start.was {
-                // A move of no time must not come to share its instant with the next.
-                self.require_ticks(one.start, next.start, 1);
-            }
         }
     }
 
@@ -207,9 +203,9 @@ impl Plan<'_> {
 
     /// Hands each place from the hold that frees it to the one that next needs it.
     pub(super) fn share(&mut self, mut holds: Vec<Hold>, places: usize) {
-        holds.sort_by_key(|hold| (hold.0.was, hold.1.was));
+        holds.sort_by_key(|hold| (hold.0.order(), hold.1.order()));
         let mut ending = holds.clone();
-        ending.sort_by_key(|hold| hold.1.was);
+        ending.sort_by_key(|hold| hold.1.order());
         for (ends, begins) in ending.iter().zip(holds.iter().skip(places)) {
             self.require_ticks(ends.1, begins.0, 0);
         }
@@ -222,7 +218,7 @@ impl Plan<'_> {
             .iter()
             .flat_map(|stay| self.in_each_round(stay.drop, stay.lift))
             .collect();
-        stays.sort_by_key(|&(drop, lift)| (self.taken(drop).was, self.freed(lift).was));
+        stays.sort_by_key(|&(drop, _)| self.taken(drop).order());
         let holds: Vec<Hold> = stays
             .iter()
             .map(|&(drop, lift)| (self.taken(drop), self.freed(lift)))

@@ -8,8 +8,9 @@ mod pairs;
 pub(super) mod paths;
 pub(super) mod separation;
 
+use taktline_model::Scale;
 use taktline_model::cell::track::Action;
-use taktline_model::cell::{Schedule, phase};
+use taktline_model::cell::{Cycle, Schedule, phase};
 
 use self::separation::Separations;
 use super::build::Builder;
@@ -38,15 +39,22 @@ impl Builder<'_> {
         let rounds: Vec<_> = robots
             .map(|robot| self.round_of(robot, &separations))
             .collect();
+        self.least_period = self.busiest_robots(&separations);
+        self.laps = self.laps_of_moves();
         let mut choices: Vec<Choice> = self.duties.iter().map(|duty| duty.robot).collect();
         for b in 0..cycle.moves.len() {
             if self.stop.is_due() {
                 return;
             }
             self.come_back(b, &separations, &rounds);
-            choices.extend((0..b).filter_map(|a| self.keep_apart(a, b, &separations, &rounds)));
+            let meetings: Vec<_> = (0..b)
+                .map(|a| self.keep_apart(a, b, &separations, &rounds))
+                .collect();
+            let certain = meetings.iter().flatten().filter(|it| it.is_certain);
+            choices.extend(certain.map(|meeting| meeting.cycles));
+            let cycles = meetings.iter().map(|it| it.map(|meeting| meeting.cycles));
+            self.meetings.push(cycles.collect());
         }
-        self.least_period = self.busiest_robots(&separations);
         if !self.options.every_schedule {
             self.network.tell_apart_by(choices);
             self.suggest_zones();
@@ -101,6 +109,10 @@ impl Builder<'_> {
     /// A robot that has no round must still get back to the start of a move that it makes.
     fn come_back(&mut self, index: usize, separations: &Separations, rounds: &[Option<Round>]) {
         let duty = self.duties[index].clone();
+        if self.cycle.moves[index].may_wait() {
+            // Whichever robot it has, a move ends within a period.
+            self.require(self.ends[index], self.starts[index].into(), -1, None);
+        }
         for &robot in duty
             .candidates
             .iter()
@@ -169,24 +181,33 @@ impl Builder<'_> {
         self.network.suggest(conditions);
     }
 
-    /// Names each move's robot and adds the paths. The moves are still in the cycle's order.
-    pub(super) fn decode_fleet(&self, timing: &Timing, schedule: &mut Schedule) {
-        let (cycle, period) = (self.cycle, timing.period());
-        let mut actions = Vec::new();
-        for (index, (duty, timed)) in self.duties.iter().zip(&mut schedule.moves).enumerate() {
-            let (robot, start) = (
-                timing.value(duty.robot) as usize,
-                phase(timed.start.0, period),
-            );
-            timed.robot = Some(cycle.robot_name(robot).into());
-            let action = Action {
-                index,
-                robot,
-                start,
-                end: start + cycle.moves[index].carry + timed.wait.0,
-            };
-            actions.extend([action.shifted(-period), action, action.shifted(period)]);
-        }
-        schedule.paths = paths::paths(cycle, self.scale, &actions, period);
+    /// The robot that makes a move.
+    pub(super) fn robot_of(&self, timing: &Timing, index: usize) -> usize {
+        (self.duties.get(index)).map_or(0, |duty| timing.value(duty.robot) as usize)
     }
+}
+
+/// Names each move's robot and adds the paths, if the cell lists robots. The moves are in the cycle's order.
+pub fn add_robots(
+    cycle: &Cycle,
+    scale: Scale,
+    schedule: &mut Schedule,
+    robot_of: impl Fn(usize) -> usize,
+) {
+    if cycle.cell.robots.is_empty() {
+        return;
+    }
+    let (period, mut actions) = (schedule.cycle_time.0, Vec::new());
+    for (index, timed) in schedule.moves.iter_mut().enumerate() {
+        let (robot, start) = (robot_of(index), phase(timed.start.0, period));
+        timed.robot = Some(cycle.robot_name(robot).into());
+        let action = Action {
+            index,
+            robot,
+            start,
+            end: start + cycle.moves[index].carry + timed.wait.0,
+        };
+        actions.extend([action.shifted(-period), action, action.shifted(period)]);
+    }
+    schedule.paths = paths::paths(cycle, scale, &actions, period);
 }

@@ -8,6 +8,14 @@ use crate::network::{Choice, Condition, Round};
 /// The lead of the first move over the second, and of the second over the first.
 type Leads = [Lead; 2];
 
+/// Two moves that can get in each other's way.
+#[derive(Clone, Copy)]
+pub(super) struct Meeting {
+    pub(super) cycles: Choice,
+    /// Whether they do so whatever their robots.
+    pub(super) is_certain: bool,
+}
+
 fn weaker(one: Leads, other: Leads) -> Leads {
     [one[0].weaker(other[0]), one[1].weaker(other[1])]
 }
@@ -17,6 +25,16 @@ fn leads(separations: &Separations, a: (usize, usize), b: (usize, usize)) -> Opt
 }
 
 impl Duty {
+    /// The robots that can make both moves.
+    pub(in crate::encode::cell) fn shared_with(&self, other: &Duty) -> impl Iterator<Item = usize> {
+        (self.candidates.iter().copied()).filter(|robot| other.candidates.contains(robot))
+    }
+
+    /// Whether only one robot can make either move.
+    pub(in crate::encode::cell) fn always_shares_with(&self, other: &Duty) -> bool {
+        self.candidates.len() == 1 && self.candidates == other.candidates
+    }
+
     /// The conditions that give the move to one of its candidates.
     pub(in crate::encode::cell) fn is(&self, robot: usize) -> Vec<Condition> {
         let open = [self.candidates.first(), self.candidates.last()].map(|end| end != Some(&robot));
@@ -29,7 +47,7 @@ impl Duty {
 
 impl Builder<'_> {
     /// A condition that holds just when all of these do.
-    pub(super) fn all_of(&mut self, conditions: Vec<Condition>) -> Condition {
+    pub(in crate::encode::cell) fn all_of(&mut self, conditions: Vec<Condition>) -> Condition {
         if conditions.len() < 2 {
             return conditions.first().copied().unwrap_or(Condition::ALWAYS);
         }
@@ -46,23 +64,24 @@ impl Builder<'_> {
         all
     }
 
-    /// Keeps two moves apart, and returns the cycles between them if they always matter.
+    /// Keeps a move apart from a later one, unless they never meet.
     pub(super) fn keep_apart(
         &mut self,
         a: usize,
         b: usize,
         separations: &Separations,
         rounds: &[Option<Round>],
-    ) -> Option<Choice> {
+    ) -> Option<Meeting> {
         let (first, second) = (&self.duties[a], &self.duties[b]);
         if let Some((one, other)) = first
             .job
             .zip(second.job)
             .filter(|_| first.robot == second.robot)
         {
-            return rounds[first.candidates[0]]
-                .as_ref()
-                .map(|round| round.cycles(one, other));
+            return rounds[first.candidates[0]].as_ref().map(|round| Meeting {
+                cycles: round.cycles(one, other),
+                is_certain: true,
+            });
         }
         let cases = match self.cycle.cell.track {
             Some(_) => self.on_a_track(a, b, separations),
@@ -71,15 +90,19 @@ impl Builder<'_> {
         if cases.is_empty() {
             return None;
         }
-        let cycles = self.network.cycles();
+        // While no case holds, no arc bounds the count, so it needs a range of its own.
+        // A lead is never below minus a move's length, which is a period at most. So the count
+        // is from 2 below to 1 above the periods between the starts.
+        let (from, to) = (&self.laps[a], &self.laps[b]);
+        let cycles = self
+            .network
+            .choice(to.start() - from.end() - 3..=to.end() - from.start() + 2);
         for &(when, [forth, back]) in &cases {
             self.follow(when, (a, b), forth, cycles);
             self.follow(when, (b, a), back, -cycles - 1);
         }
-        cases
-            .iter()
-            .any(|case| case.0 == Condition::ALWAYS)
-            .then_some(cycles)
+        let is_certain = cases.iter().any(|case| case.0 == Condition::ALWAYS);
+        Some(Meeting { cycles, is_certain })
     }
 
     fn follow(
@@ -106,18 +129,14 @@ impl Builder<'_> {
         separations: &Separations,
     ) -> Vec<(Condition, Leads)> {
         let (first, second) = (self.duties[a].clone(), self.duties[b].clone());
-        let common = first
-            .candidates
-            .iter()
-            .filter(|robot| second.candidates.contains(robot));
-        let case = |&robot: &usize| {
+        let case = |robot: usize| {
             let leads = leads(separations, (a, robot), (b, robot))?;
             Some((
                 self.all_of([first.is(robot), second.is(robot)].concat()),
                 leads,
             ))
         };
-        common.filter_map(case).collect()
+        first.shared_with(&second).filter_map(case).collect()
     }
 
     /// Each pair of leads holds over the whole range of hoist differences that imply it, so the
