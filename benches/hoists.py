@@ -10,7 +10,20 @@ import tempfile
 from pathlib import Path
 
 from cells import EARLY_SECONDS, Result
-from harness import ROOT, geometric_mean, measure, print_header, print_row, public_data, solve, taktline
+from harness import (
+    ROOT,
+    Comparison,
+    compare_with,
+    geometric_mean,
+    measure,
+    parse_with_binaries,
+    print_comparisons,
+    print_header,
+    print_row,
+    public_data,
+    solve,
+    taktline,
+)
 
 # Lines are named multiplier-hoists-capacity, on the data of Phillips and Unger.
 GROUPS = {
@@ -81,20 +94,27 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--no-peer", action="store_true", help="run Taktline alone")
-    args = parser.parse_args()
+    args = parse_with_binaries(parser)
     lines = [(group, *entry) for group, values in GROUPS.items() for entry in values.items()]
     lines = [line for line in lines if re.search(args.filter, f"{line[0]} {line[1]}")]
     ratios: dict[str, list[float]] = {group: [] for group in GROUPS}
     met, wrong, ahead, above = dict.fromkeys(GROUPS, 0), [], 0, []
-    print_header(["line", "group", "published", f"after {EARLY_SECONDS} s", "Taktline", "seconds", "CP-SAT", "seconds", "ratio"])
+    comparisons = []
+    titles = ["line", "group", "published", f"after {EARLY_SECONDS} s", "Taktline", "seconds"]
+    print_header([*titles, *(Comparison.TITLES if args.against else []), "CP-SAT", "seconds", "ratio"])
     for group, name, known in lines:
         with tempfile.TemporaryDirectory() as folder:
             file = line_file(name, Path(folder))
-            ours = solve(file, args.time_limit, args.threads).result
+            measured = solve(file, args.time_limit, args.threads)
+            ours = measured.result
+            if args.against:
+                comparisons.append(compare_with(args.against, measured, file, args.time_limit, args.threads))
             early = ours if ours["seconds"] <= EARLY_SECONDS else solve(file, EARLY_SECONDS, args.threads).result
             peer = None if args.no_peer else run_peer(file, Path(folder), args.time_limit, args.threads)
         met[group] += ours["status"] == "optimal" and int(ours["cycle_time"]) <= known
         row = [name, group, known, early["cycle_time"], summary(ours), f"{ours['seconds']:.4f}"]
+        if args.against:
+            row += comparisons[-1].entries()
         if contradicts(ours, known) or (peer and contradicts(ours, peer.get("cycle_time"))):
             wrong.append(name)
         if peer is None:
@@ -121,6 +141,7 @@ def main() -> None:
     if not args.no_peer:
         print(f"- Taktline's schedule after {EARLY_SECONDS} s is as good as CP-SAT's last one on {ahead} of {len(lines)}.")
         print(f"- Its bound is above CP-SAT's on {sum(above)} of the {len(above)} that CP-SAT does not prove.")
+    print_comparisons(comparisons)
     if re.search(args.filter, "examples"):
         examples(args.threads)
     if wrong:
