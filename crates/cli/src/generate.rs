@@ -79,7 +79,7 @@ impl Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let format: Format = args.to.parse()?;
     let generators = args.generators();
-    let total = generators.len() as u64 * args.count;
+    let total = args.count.saturating_mul(generators.len() as u64);
     let Some(folder) = &args.out else {
         if total > 1 {
             return Err(Error::new(format!("{total} cells cannot share one output"))

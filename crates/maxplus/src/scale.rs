@@ -3,8 +3,10 @@
 use std::fmt;
 
 use num_integer::Integer;
+use num_traits::ToPrimitive;
 
 use crate::Time;
+use crate::linear::number;
 
 /// The longest tick that makes some times all whole numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +80,12 @@ impl Scale {
         let ticks = time / self.tick;
         debug_assert_eq!(ticks.denominator(), 1, "{time} is not on the scale");
         ticks.numerator() as i64
+    }
+
+    /// The whole ticks within any `time`, however many digits it has; nothing beyond `i64`.
+    pub fn ticks_within(self, time: Time) -> Option<i64> {
+        let ticks = number(time) / number(self.tick);
+        ticks.floor().numer().to_i64()
     }
 
     /// The time that `ticks` last.

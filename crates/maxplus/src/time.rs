@@ -1,11 +1,14 @@
 //! Exact times, and how files spell them.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
+use num_integer::Integer;
 use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -16,8 +19,8 @@ const GREATEST_TERM: u128 = 10_u128.pow(30);
 /// An exact time, or any other exact quantity: a fraction in lowest terms.
 ///
 /// It parses from `"20"`, `"2.5"`, `"1e3"` or `"1/3"`, and prints as `521` or `884/3`.
-/// The operators overflow as `i128` does; the `checked_` methods do not.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// The operators panic if a term outgrows `i128`, in every build; the `checked_` methods do not.
+#[derive(Clone, Copy, Default)]
 pub struct Time(Ratio<i128>);
 
 impl Time {
@@ -31,15 +34,43 @@ impl Time {
     /// # Panics
     /// If `denominator` is zero.
     pub fn new(numerator: i128, denominator: i128) -> Time {
-        Time(Ratio::new(numerator, denominator))
+        if denominator > 0 {
+            Time::reduced(numerator, denominator)
+        } else {
+            Time(Ratio::new(numerator, denominator))
+        }
+    }
+
+    /// A fraction whose denominator is positive. Most terms fit in 64 bits, where division is cheap.
+    fn reduced(numerator: i128, denominator: i128) -> Time {
+        let (above, below) = match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (_, Ok(1)) => (numerator, 1),
+            (Ok(above), Ok(below)) => {
+                let rest = above.unsigned_abs() % below.unsigned_abs();
+                let common = rest.gcd(&below.unsigned_abs()).cast_signed();
+                ((above / common).into(), (below / common).into())
+            }
+            _ => return Time(Ratio::new(numerator, denominator)),
+        };
+        Time(Ratio::new_raw(above, below))
+    }
+
+    /// The numerator and denominator, if both fit in 64 bits. A sum of two products of such terms,
+    /// each with a denominator in it, then fits in 128.
+    #[inline]
+    fn short_terms(self) -> Option<(i128, i128)> {
+        let short = |term: i128| i64::try_from(term).ok().map(i128::from);
+        short(self.numerator()).zip(short(self.denominator()))
     }
 
     /// The numerator, in lowest terms.
+    #[inline]
     pub fn numerator(self) -> i128 {
         *self.0.numer()
     }
 
     /// The denominator, in lowest terms; always positive.
+    #[inline]
     pub fn denominator(self) -> i128 {
         *self.0.denom()
     }
@@ -56,31 +87,51 @@ impl Time {
 
     /// A floating-point approximation, for display.
     pub fn to_f64(self) -> f64 {
-        self.numerator() as f64 / self.denominator() as f64
+        match self.short_terms() {
+            Some((above, below)) => above as i64 as f64 / below as i64 as f64,
+            None => self.numerator() as f64 / self.denominator() as f64,
+        }
     }
 
     /// The sum, unless it overflows.
     pub fn checked_add(self, other: Time) -> Option<Time> {
-        self.0.checked_add(&other.0).map(Time)
+        match self.short_terms().zip(other.short_terms()) {
+            Some(((a, b), (c, d))) if b == d => Some(Time::reduced(a + c, b)),
+            Some(((a, b), (c, d))) => Some(Time::reduced(a * d + c * b, b * d)),
+            None => self.0.checked_add(&other.0).map(Time),
+        }
     }
 
     /// The difference, unless it overflows.
     pub fn checked_sub(self, other: Time) -> Option<Time> {
-        self.0.checked_sub(&other.0).map(Time)
+        match self.short_terms().zip(other.short_terms()) {
+            Some(((a, b), (c, d))) if b == d => Some(Time::reduced(a - c, b)),
+            Some(((a, b), (c, d))) => Some(Time::reduced(a * d - c * b, b * d)),
+            None => self.0.checked_sub(&other.0).map(Time),
+        }
     }
 
     /// The product, unless it overflows.
     pub fn checked_mul(self, other: Time) -> Option<Time> {
-        self.0.checked_mul(&other.0).map(Time)
+        match self.short_terms().zip(other.short_terms()) {
+            Some(((a, b), (c, d))) => Some(Time::reduced(a * c, b * d)),
+            None => self.0.checked_mul(&other.0).map(Time),
+        }
     }
 
     /// The quotient, unless it overflows or `other` is zero.
     pub fn checked_div(self, other: Time) -> Option<Time> {
-        self.0.checked_div(&other.0).map(Time)
+        match self.short_terms().zip(other.short_terms()) {
+            Some(((a, b), (c, d))) if c > 0 => Some(Time::reduced(a * d, b * c)),
+            _ => self.0.checked_div(&other.0).map(Time),
+        }
     }
 
     /// The time as a decimal such as `2.5` if a short one is exact, and as a fraction otherwise.
     pub fn to_decimal(self) -> String {
+        if self.denominator() == 1 {
+            return self.to_string();
+        }
         self.as_short_decimal()
             .map_or_else(|| self.to_string(), |value| value.to_string())
     }
@@ -101,6 +152,39 @@ impl Time {
     }
 }
 
+// Equal fractions have equal terms, since both are in lowest terms.
+impl PartialEq for Time {
+    #[inline]
+    fn eq(&self, other: &Time) -> bool {
+        (self.numerator(), self.denominator()) == (other.numerator(), other.denominator())
+    }
+}
+
+impl Eq for Time {}
+
+impl Hash for Time {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.numerator(), self.denominator()).hash(state);
+    }
+}
+
+impl Ord for Time {
+    #[inline]
+    fn cmp(&self, other: &Time) -> Ordering {
+        match self.short_terms().zip(other.short_terms()) {
+            Some(((a, b), (c, d))) => (a * d).cmp(&(c * b)),
+            None => self.0.cmp(&other.0),
+        }
+    }
+}
+
+impl PartialOrd for Time {
+    #[inline]
+    fn partial_cmp(&self, other: &Time) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 macro_rules! from_whole_numbers {
     ($($whole:ty),*) => {$(
         impl From<$whole> for Time {
@@ -113,16 +197,16 @@ macro_rules! from_whole_numbers {
 from_whole_numbers!(i32, i64, i128, u32, u64, usize);
 
 macro_rules! operators {
-    ($($operator:ident $method:ident),*) => {$(
+    ($($operator:ident $method:ident $checked:ident),*) => {$(
         impl $operator for Time {
             type Output = Time;
             fn $method(self, other: Time) -> Time {
-                Time(self.0.$method(other.0))
+                self.$checked(other).expect("exact arithmetic overflowed or divided by zero")
             }
         }
     )*};
 }
-operators!(Add add, Sub sub, Mul mul, Div div);
+operators!(Add add checked_add, Sub sub checked_sub, Mul mul checked_mul, Div div checked_div);
 
 impl AddAssign for Time {
     fn add_assign(&mut self, other: Time) {
@@ -139,7 +223,9 @@ impl SubAssign for Time {
 impl Neg for Time {
     type Output = Time;
     fn neg(self) -> Time {
-        Time(-self.0)
+        let above = self.numerator().checked_neg();
+        let above = above.expect("exact arithmetic overflowed");
+        Time(Ratio::new_raw(above, self.denominator()))
     }
 }
 
@@ -151,7 +237,11 @@ impl Sum for Time {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0.to_string())
+        match self.denominator() {
+            _ if f.width().or(f.precision()).is_some() => f.pad(&self.0.to_string()),
+            1 => write!(f, "{}", self.numerator()),
+            below => write!(f, "{}/{below}", self.numerator()),
+        }
     }
 }
 
@@ -205,6 +295,9 @@ fn parse_fraction(text: &str) -> Result<Time, Cause> {
         return Ok(whole.into());
     }
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    if let (Ok(above), Ok(below @ 1..)) = (above.parse::<i64>(), below.parse::<i64>()) {
+        return Ok(Time::new(above.into(), below.into()));
+    }
     let (above, below) = (parse_decimal(above.trim())?, parse_decimal(below.trim())?);
     if below == Time::ZERO {
         return Err(Cause::ZeroDenominator);
@@ -354,6 +447,36 @@ mod tests {
                 "{text}"
             );
         }
+    }
+
+    #[test]
+    fn arithmetic_on_short_terms_agrees_with_that_on_any() {
+        let edge = i128::from(i64::MAX);
+        let terms = [1, 2, 6, 35, edge - 1, edge, edge + 1, edge + 2];
+        let signed = terms.iter().flat_map(|&term| [term, -term]).chain([0]);
+        let times: Vec<Time> = signed
+            .flat_map(|above| terms.map(|below| Time::new(above, below)))
+            .collect();
+        let big = |time: Time| crate::linear::number(time);
+        for (&a, &b) in times.iter().flat_map(|a| times.iter().map(move |b| (a, b))) {
+            assert_eq!((a.cmp(&b), a == b), (big(a).cmp(&big(b)), big(a) == big(b)));
+            for (found, exact) in [
+                (a.checked_add(b), big(a).checked_add(&big(b))),
+                (a.checked_sub(b), big(a).checked_sub(&big(b))),
+                (a.checked_mul(b), big(a).checked_mul(&big(b))),
+                (a.checked_div(b), big(a).checked_div(&big(b))),
+            ] {
+                if let Some(found) = found {
+                    assert_eq!(big(found).into_raw(), exact.unwrap().into_raw());
+                }
+            }
+        }
+    }
+
+    #[test]
+    #[should_panic = "overflowed"]
+    fn an_operator_never_wraps() {
+        let _ = Time::from(i128::MAX) + Time::ONE;
     }
 
     #[test]

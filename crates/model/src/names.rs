@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
+
 use crate::{Error, Result};
 
 /// The declared names of one sort of thing, such as stations, with their positions.
@@ -9,7 +11,7 @@ use crate::{Error, Result};
 pub struct Names<'a> {
     sort: &'static str,
     declared: Vec<&'a str>,
-    positions: HashMap<&'a str, usize>,
+    positions: HashMap<&'a str, usize, RandomState>,
 }
 
 impl<'a> Names<'a> {
@@ -20,7 +22,8 @@ impl<'a> Names<'a> {
         names: impl IntoIterator<Item = &'a str>,
     ) -> Result<Self> {
         let declared: Vec<&str> = names.into_iter().collect();
-        let mut positions = HashMap::with_capacity(declared.len());
+        let mut positions =
+            HashMap::with_capacity_and_hasher(declared.len(), RandomState::default());
         for (position, &name) in declared.iter().enumerate() {
             let fault = if name.trim().is_empty() {
                 format!("{sort} {} has an empty name", position + 1)
