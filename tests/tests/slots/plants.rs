@@ -1,12 +1,14 @@
 //! Plants, against the enumeration of all plans.
 
+use std::sync::Mutex;
+
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 use taktline::{Solver, Status, Time};
 use taktline_engine::encode::plant::{self, Method};
-use taktline_model::plant::{Layout, Plant};
-use taktline_model::{Run, Settings};
+use taktline_model::plant::{Layout, Plan, Plant};
+use taktline_model::{Run, Settings, Watcher};
 
 use crate::{broken, problem, refusal, solve};
 
@@ -119,8 +121,25 @@ fn has_plan_by(layout: &Layout, end: Time) -> bool {
     end >= Time::ZERO && has_plan(layout, &mut Vec::new(), &candidates)
 }
 
+/// The bounds that a search announces.
+#[derive(Default)]
+struct Bounds(Mutex<Vec<Time>>);
+
+impl Watcher<Plan> for Bounds {
+    fn improved(&self, _: &Plan) {}
+
+    fn bounded(&self, bound: Time) {
+        self.0.lock().unwrap().push(bound);
+    }
+}
+
 fn least_makespan(plant: &Plant, method: Method) -> Option<Time> {
-    let outcome = plant::solve(plant, method, &Run::unwatched(Settings::default())).unwrap();
+    let bounds = Bounds::default();
+    let run = Run {
+        watcher: &bounds,
+        ..Run::unwatched(Settings::default())
+    };
+    let outcome = plant::solve(plant, method, &run).unwrap();
     let plan = outcome.schedules.first();
     let file = serde_json::to_string(plant).unwrap();
     assert_eq!(
@@ -129,6 +148,8 @@ fn least_makespan(plant: &Plant, method: Method) -> Option<Time> {
         "{file}"
     );
     assert_eq!(plant.layout().unwrap().verify(plan?), [], "{file}");
+    let highest = bounds.0.into_inner().unwrap().into_iter().max();
+    assert_eq!(highest.unwrap_or_default(), plan?.makespan.0, "{file}");
     Some(plan?.makespan.0)
 }
 
@@ -206,6 +227,27 @@ fn a_target_out_of_reach_names_its_obstacles() {
             "- 3 of \"lid\" are due at 20"
         ]
     );
+}
+
+#[test]
+fn a_target_of_many_digits_is_met_exactly() {
+    // The target's numerator times the tick's denominator is past 10^39.
+    let tick = json!({"duration": "1/999999999989", "holds": {"press": "run"}});
+    let plant = problem(&json!({"plant": {
+        "horizon": 1, "resources": [{"name": "press"}],
+        "activities": [{"name": "stamp", "stages": [tick], "min_count": 1, "max_count": 1}]}}));
+    let status = |target: &str| {
+        let solver = Solver::new()
+            .threads(1)
+            .target(target.parse::<Time>().unwrap());
+        solver.solve(&plant).unwrap().status()
+    };
+    assert_ne!(
+        status("0.99999999999999999999999999999"),
+        Status::Infeasible
+    );
+    assert_ne!(status("1e30"), Status::Infeasible);
+    assert_eq!(status("1e-30"), Status::Infeasible);
 }
 
 #[test]

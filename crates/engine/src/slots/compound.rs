@@ -16,14 +16,17 @@ use pumpkin_core::state::{PropagationStatusCP, propagator_conflict};
 use taktline_model::sequence::Rules;
 
 use super::posting::post_lazily;
-use super::{Grid, Poster, Runs, Shape, Variable, drop_needless};
+use super::{Grid, Interrupt, Poster, Runs, Shape, Variable, drop_needless};
 
 /// The slots times states that shortening one explanation may filter: some tens of milliseconds.
 const EXPLANATION_WORK: usize = 2_000_000;
 
 pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape: Shape) {
     if matches!(shape, Shape::Padded(_)) || Runs::restrict(rules) {
-        let propagator = Compound::new(rules, slots, shape, poster.inference_code());
+        let propagator = Compound {
+            interrupt: poster.interrupt.clone(),
+            ..Compound::new(rules, slots, shape, poster.inference_code())
+        };
         poster.solver.add_propagator(propagator);
     }
 }
@@ -39,6 +42,7 @@ pub(super) struct Compound {
     settled: bool,
     reason: Vec<Predicate>,
     code: InferenceCode,
+    interrupt: Interrupt,
 }
 
 impl PropagatorConstructor for Compound {
@@ -72,6 +76,7 @@ impl Compound {
             settled: false,
             reason: Vec::new(),
             code,
+            interrupt: Interrupt::default(),
         }
     }
 
@@ -95,6 +100,7 @@ impl Compound {
 
     /// Puts into `reason` the bounds and holes of the slots that a refutation needs.
     fn explain(&mut self, domains: &Grid, removal: Option<(usize, usize)>) {
+        self.interrupt.check();
         self.reason.clear();
         for index in culprits(&mut self.runs, domains, removal) {
             let slot = &self.slots[index];
@@ -174,6 +180,7 @@ impl Propagator for Compound {
         if self.settled {
             return Ok(());
         }
+        self.interrupt.check();
         let Some(supported) = self.runs.filter(&self.domains) else {
             self.explain(&self.domains.clone(), None);
             return propagator_conflict(self.reason.iter().copied().collect(), &self.code);
@@ -182,6 +189,7 @@ impl Propagator for Compound {
             if supported.row(index) == self.domains.row(index) {
                 continue;
             }
+            self.interrupt.tick();
             // From both ends inwards, so that a removal moves a bound where it can: holes cost memory.
             let least = supported.members(index).next().unwrap_or(0);
             let lost = self

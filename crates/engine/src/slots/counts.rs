@@ -103,7 +103,9 @@ pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape
     let mut counts = Vec::new();
     for (state, range) in ranges.iter().enumerate() {
         let count = poster.variable(*range.start() as i32, *range.end() as i32);
-        let occurrences = Occurrences::new(slots, state as i32, count, poster.inference_code());
+        let mut occurrences = Occurrences::new(slots, state as i32, count, poster.inference_code());
+        occurrences.interrupt = poster.interrupt.clone();
+        poster.interrupt.check();
         poster.solver.add_propagator(occurrences);
         if let Some(share) = rules.states[state].share {
             poster.sum([count, factor.scaled(-(share as i32))], 0);

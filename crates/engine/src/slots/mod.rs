@@ -10,6 +10,7 @@ mod compound;
 mod counters;
 mod counts;
 mod grid;
+mod interrupt;
 mod occurrences;
 mod posting;
 pub mod reference;
@@ -19,13 +20,14 @@ mod words;
 
 pub(crate) use counts::count_ranges;
 pub(crate) use grid::Grid;
+pub(crate) use interrupt::{Interrupt, interruptible};
 pub(crate) use posting::{Budget, Poster};
 use pumpkin_core::Solver;
 use pumpkin_core::predicate;
 use pumpkin_core::variables::{AffineView, DomainId};
 pub(crate) use runs::Runs;
 use taktline_model::sequence::{Initial, Rules};
-pub(crate) use threads::on_threads;
+pub(crate) use threads::{discard, on_threads};
 pub(crate) use words::drop_needless;
 use words::first_word;
 pub use words::{Finding, contradiction, find_word};
@@ -61,22 +63,28 @@ impl Shape {
 /// Requires the `slots` to obey all of the `rules`. Once the slots are fixed, propagation alone
 /// decides whether they do, so the variables made here need no branching.
 pub fn post_chain(solver: &mut Solver, rules: &Rules, slots: &[Variable], shape: Shape) {
-    if slots.is_empty() || solver.is_inconsistent() {
-        return;
-    }
-    let mut poster = Poster::new(solver);
-    let last = shape.values(rules) as i32 - 1;
-    for slot in slots {
-        poster.clause([predicate![slot >= 0]]);
-        poster.clause([predicate![slot <= last]]);
-        for (state, _) in (0..).zip(&rules.states).filter(|(_, state)| !state.usable) {
-            poster.clause([predicate![slot != state]]);
+    Poster::new(solver).chain(rules, slots, shape);
+}
+
+impl Poster<'_> {
+    /// As [`post_chain`], under this poster's interrupt.
+    pub(crate) fn chain(&mut self, rules: &Rules, slots: &[Variable], shape: Shape) {
+        if slots.is_empty() || self.solver.is_inconsistent() {
+            return;
         }
-    }
-    compound::post(&mut poster, rules, slots, shape);
-    counts::post(&mut poster, rules, slots, shape);
-    for counter in &rules.counters {
-        counters::post(&mut poster, counter, slots, shape);
+        let last = shape.values(rules) as i32 - 1;
+        for slot in slots {
+            self.clause([predicate![slot >= 0]]);
+            self.clause([predicate![slot <= last]]);
+            for (state, _) in (0..).zip(&rules.states).filter(|(_, state)| !state.usable) {
+                self.clause([predicate![slot != state]]);
+            }
+        }
+        compound::post(self, rules, slots, shape);
+        counts::post(self, rules, slots, shape);
+        for counter in &rules.counters {
+            counters::post(self, counter, slots, shape);
+        }
     }
 }
 

@@ -13,8 +13,8 @@ use pumpkin_core::propagation::{
 };
 use pumpkin_core::state::PropagationStatusCP;
 
-use super::Variable;
 use super::posting::post_lazily;
+use super::{Interrupt, Variable};
 
 /// The codes of lazy explanations: which group is the reason, and whether the count is part of it.
 const HOLDERS: u64 = 0;
@@ -28,6 +28,7 @@ pub(super) struct Occurrences {
     count: Variable,
     reason: Vec<Predicate>,
     code: InferenceCode,
+    pub(super) interrupt: Interrupt,
 }
 
 impl PropagatorConstructor for Occurrences {
@@ -59,6 +60,7 @@ impl Occurrences {
             count,
             reason: Vec::new(),
             code,
+            interrupt: Interrupt::default(),
         }
     }
 
@@ -77,6 +79,7 @@ impl Propagator for Occurrences {
     }
 
     fn propagate_from_scratch(&self, mut context: PropagationContext) -> PropagationStatusCP {
+        self.interrupt.check();
         let (mut sure, mut possible) = (0, 0);
         for truth in self.holds().map(|holds| context.evaluate_predicate(holds)) {
             sure += i32::from(truth == Some(true));
@@ -100,6 +103,7 @@ impl Propagator for Occurrences {
     }
 
     fn lazy_explanation(&mut self, code: u64, context: ExplanationContext) -> LazyExplanation<'_> {
+        self.interrupt.check();
         let (then, holders) = (context.get_trail_position(), code & OTHERS == 0);
         let group = self
             .holds()

@@ -10,19 +10,44 @@ use pumpkin_core::variables::{Literal, TransformableVariable};
 use pumpkin_core::{Solver, predicate};
 use taktline_model::Stop;
 
-use super::Variable;
+use super::interrupt::Watchdog;
+use super::{Interrupt, Variable};
 
 /// Posts constraints under one tag. Nothing propagates before the search starts, so a model that
 /// has no solution can still be built to its end.
 pub(crate) struct Poster<'a> {
     pub(crate) solver: &'a mut Solver,
     pub(crate) tag: ConstraintTag,
+    pub(super) interrupt: Interrupt,
+    variables: Vec<Variable>,
 }
 
 impl<'a> Poster<'a> {
     pub(crate) fn new(solver: &'a mut Solver) -> Poster<'a> {
-        let tag = solver.new_constraint_tag();
-        Poster { solver, tag }
+        Poster::until(solver, Interrupt::default())
+    }
+
+    /// A poster whose work, and that of the chains that it posts, ends at the interrupt.
+    pub(crate) fn until(solver: &'a mut Solver, interrupt: Interrupt) -> Poster<'a> {
+        Poster {
+            tag: solver.new_constraint_tag(),
+            solver,
+            interrupt,
+            variables: Vec::new(),
+        }
+    }
+
+    /// Lets the interrupt also end any propagation that changes the variables made so far.
+    pub(crate) fn watch_variables(&mut self) {
+        let pulse = self.solver.new_bounded_integer(0, i32::MAX - 1);
+        let code = self.inference_code();
+        self.solver.add_propagator(Watchdog {
+            pulse,
+            code,
+            changes: 0,
+            variables: std::mem::take(&mut self.variables),
+            interrupt: self.interrupt.clone(),
+        });
     }
 
     pub(crate) fn inference_code(&self) -> InferenceCode {
@@ -34,9 +59,13 @@ impl<'a> Poster<'a> {
         if least > most {
             self.refute();
         }
-        self.solver
+        self.interrupt.tick();
+        let variable = self
+            .solver
             .new_bounded_integer(least, most.max(least))
-            .scaled(1)
+            .scaled(1);
+        self.variables.push(variable);
+        variable
     }
 
     /// A new variable that is 1 if the condition holds, and 0 otherwise.
@@ -55,6 +84,7 @@ impl<'a> Poster<'a> {
 
     /// Requires at least one of the conditions.
     pub(crate) fn clause(&mut self, conditions: impl IntoIterator<Item = Predicate>) {
+        self.interrupt.tick();
         let truth = |condition: &Predicate| {
             let (variable, value) = (condition.get_domain(), condition.get_right_hand_side());
             let (least, most) = (

@@ -1,5 +1,14 @@
 //! Running one piece of work on several threads.
 
+use taktline_model::Stop;
+
+/// Frees a large value: on a thread of its own if the run is to stop, as that may take a second.
+pub(crate) fn discard(value: impl Send + 'static, stop: &Stop) {
+    if stop.is_due() {
+        drop(std::thread::Builder::new().spawn(move || drop(value)));
+    }
+}
+
 /// The results of `work(0)`, on this thread, to `work(threads - 1)`. If the system refuses a
 /// thread, its share is left out, so the work must not depend on all of them running.
 pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {

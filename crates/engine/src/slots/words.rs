@@ -10,13 +10,17 @@ use pumpkin_core::{Solver, predicate};
 use taktline_model::Stop;
 use taktline_model::sequence::Rules;
 
-use super::{Budget, Poster, Runs, Shape, Variable, count_ranges, post_chain};
+use super::{Budget, Poster, Runs, Shape, Variable, count_ranges, interruptible};
 
 /// The decisions and conflicts spent on showing that one rule has no part in a contradiction.
 const NAMING_STEPS: u64 = 20_000;
 
 /// The first states that are tried for a word without any search.
 const LUCKY_TRIES: usize = 8;
+
+/// The most slots times states times counters for a solver. Each takes a clause or two, and freeing
+/// a million of those, which no stop can cut short, takes some tenths of a second.
+const MOST_COUNTER_CELLS: usize = 1_000_000;
 
 /// The end of a search for one word.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +29,7 @@ pub enum Finding {
     Word(Vec<usize>),
     /// A proof that there is none.
     Nothing,
-    /// The search stopped first.
+    /// The search stopped first, or was too large to begin.
     Stopped,
 }
 
@@ -92,17 +96,25 @@ pub fn find_word(
         {
             return Finding::Word(word);
         }
-        let mut solver = Solver::default();
-        let mut poster = Poster::new(&mut solver);
-        let last = shape.values(rules) as i32 - 1;
-        let slots: Vec<Variable> = (0..length).map(|_| poster.variable(0, last)).collect();
-        // Some rotation of a cycle starts with any state that it must have.
-        let needed = counts.iter().position(|count| *count.start() > 0);
-        if let (Shape::Cyclic, Some(state), Some(first)) = (shape, needed, slots.first()) {
-            poster.clause([predicate![first == state as i32]]);
+        if length * rules.states.len() * rules.counters.len() > MOST_COUNTER_CELLS {
+            finding = Finding::Stopped;
+            continue;
         }
-        post_chain(&mut solver, rules, &slots, shape);
-        match first_word(&mut solver, &slots, steps, stop) {
+        let searched = interruptible(stop, |interrupt| {
+            let mut solver = Solver::default();
+            let mut poster = Poster::until(&mut solver, interrupt);
+            let last = shape.values(rules) as i32 - 1;
+            let slots: Vec<Variable> = (0..length).map(|_| poster.variable(0, last)).collect();
+            // Some rotation of a cycle starts with any state that it must have.
+            let needed = counts.iter().position(|count| *count.start() > 0);
+            if let (Shape::Cyclic, Some(state), Some(first)) = (shape, needed, slots.first()) {
+                poster.clause([predicate![first == state as i32]]);
+            }
+            poster.chain(rules, &slots, shape);
+            poster.watch_variables();
+            first_word(&mut solver, &slots, steps, stop)
+        });
+        match searched.unwrap_or(Finding::Stopped) {
             Finding::Nothing => {}
             Finding::Stopped => finding = Finding::Stopped,
             word => return word,

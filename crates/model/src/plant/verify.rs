@@ -133,6 +133,12 @@ fn on_unit(unit: &Unit, violation: &Violation) -> Violation {
 impl Unit {
     fn check_gaps(&self, slots: &[Slot]) -> Vec<Violation> {
         let mut broken = Vec::new();
+        // The last list has the windows from any state.
+        let states = self.rules.states.len();
+        let mut waits_from = vec![Vec::new(); states + 1];
+        for wait in &self.waits {
+            waits_from[wait.from.unwrap_or(states)].push(wait);
+        }
         let mut before = self.initial.map(|initial| (initial.state, Time::ZERO));
         for slot in slots {
             if let Some((state, end)) = before {
@@ -145,9 +151,9 @@ impl Unit {
                 if slot.start < end {
                     broken.push(Violation::new("overlap", fact()));
                 }
-                for wait in self
-                    .waits
+                for wait in waits_from[state]
                     .iter()
+                    .chain(&waits_from[states])
                     .filter(|wait| wait.binds(state, slot.state))
                 {
                     if slot.start < end + wait.min
@@ -175,9 +181,10 @@ impl Unit {
         });
         let outside = |slot: &&Slot| {
             let within = |shifts: &Vec<super::Shift>| {
-                shifts
-                    .iter()
-                    .any(|shift| shift.from <= slot.start && slot.end <= shift.to)
+                let begun = shifts.partition_point(|shift| shift.from <= slot.start);
+                shifts[..begun]
+                    .last()
+                    .is_some_and(|shift| slot.end <= shift.to)
             };
             !self.calendar.as_ref().is_none_or(within)
         };

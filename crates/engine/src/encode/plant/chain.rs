@@ -9,7 +9,7 @@ use taktline_model::sequence::Effect;
 use super::model::Model;
 use super::reached::Reached;
 use super::sizes::Sizes;
-use crate::slots::{Poster, Shape, Variable, post_chain};
+use crate::slots::{Poster, Shape, Variable};
 
 /// A stage that may fill a slot. Times are in ticks.
 #[derive(Clone, Copy, Debug)]
@@ -79,12 +79,7 @@ impl Chain {
             chain.slots.push(slot);
         }
         let states: Vec<Variable> = chain.slots.iter().map(|slot| slot.state).collect();
-        post_chain(
-            poster.solver,
-            &unit.rules,
-            &states,
-            Shape::Padded(unit.initial),
-        );
+        poster.chain(&unit.rules, &states, Shape::Padded(unit.initial));
         poster.at_most([previous?.1, model.makespan.scaled(-1)], 0);
         chain.join_doings(poster, &counts, model);
         chain.imply_totals(poster, sizes, index, model);

@@ -40,9 +40,7 @@ pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<P
         .settings
         .target
         .map_or(layout.horizon, |target| target.min(layout.horizon));
-    let horizon = latest
-        .checked_div(layout.scale.tick())
-        .map_or(0, |ticks| ticks.floor() as i64);
+    let horizon = (layout.scale.ticks_within(latest)).expect("the horizon is on the scale");
     let any_plan = plant.objective == Objective::Feasible || run.settings.target.is_some();
     let effort = if any_plan {
         Effort::AnyPlan
@@ -59,7 +57,7 @@ pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<P
     };
     let starts = without_needless(&layout, starts, &run.stop);
     let plan = layout.plan(&search::earliest(&layout, &starts, &run.stop).unwrap_or(starts));
-    let proved = effort == Effort::Shortest && plan.makespan.0 <= lower_bound;
+    let proved = effort == Effort::Shortest && plan.makespan.0 == lower_bound;
     Ok(Outcome {
         status: if proved {
             Status::Optimal

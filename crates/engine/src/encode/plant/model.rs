@@ -54,6 +54,7 @@ impl Model {
                 .levels
                 .extend(stocks::post(poster, sizes, item, &model.doings, stop)?);
         }
+        poster.watch_variables();
         Some(model)
     }
 

@@ -17,7 +17,7 @@ use super::branching::Chronological;
 use super::forward::Forward;
 use super::model::Model;
 use super::sizes::{MOST_TICKS, Sizes};
-use crate::slots::{Budget, Poster, on_threads};
+use crate::slots::{Budget, Interrupt, Poster, interruptible, on_threads};
 
 /// A horizon with no more slots than this on any resource is not cut shorter.
 const FEW_SLOTS: usize = 64;
@@ -110,6 +110,10 @@ impl<'a> Search<'a> {
         (!settled && !self.run.stop.is_due()).then_some(*most)
     }
 
+    pub(super) fn stop(&self) -> &Stop {
+        &self.run.stop
+    }
+
     pub(super) fn run(self, method: Method) -> Result<Found> {
         let sizes = Sizes::new(self.layout, self.found().1.min(MOST_TICKS));
         let forward = Forward::new(&self, &sizes);
@@ -144,6 +148,7 @@ impl<'a> Search<'a> {
     fn work(&self, thread: usize) -> Result<()> {
         // A generous horizon would make a model far larger than any good plan needs.
         let halves = std::iter::successors(self.wanted(), |horizon| Some(horizon / 2))
+            .take_while(|_| !self.stop().is_due())
             .map(|horizon| Sizes::new(self.layout, horizon));
         let mut horizons = Vec::new();
         for sizes in halves {
@@ -174,8 +179,15 @@ impl<'a> Search<'a> {
     }
 
     fn attempt(&self, sizes: &Sizes, strategy: usize, steps: u64) {
+        interruptible(self.stop(), |interrupt| {
+            self.attempt_until(interrupt, sizes, strategy, steps);
+        });
+    }
+
+    fn attempt_until(&self, interrupt: Interrupt, sizes: &Sizes, strategy: usize, steps: u64) {
         let mut solver = Solver::default();
-        let Some(model) = Model::post(&mut Poster::new(&mut solver), sizes, &self.run.stop) else {
+        let mut poster = Poster::until(&mut solver, interrupt);
+        let Some(model) = Model::post(&mut poster, sizes, self.stop()) else {
             return;
         };
         let mut turn = Turn {
@@ -222,6 +234,7 @@ impl<'a> Search<'a> {
                 SatisfactionResult::Unsatisfiable(..) => (None, true),
                 SatisfactionResult::Unknown(..) => (None, false),
             };
+            // The solver has excluded the plans that end after `most`, so it proves nothing beyond.
             self.bounded(if refuted {
                 most + 1
             } else {
@@ -236,11 +249,11 @@ impl<'a> Search<'a> {
 
     /// Notes that no plan ends before this many ticks.
     pub(super) fn bounded(&self, bound: i64) {
-        let (found, most) = &mut *self.found();
-        found.bound = found.bound.max(bound.min(*most + 1));
-        self.run
-            .watcher
-            .bounded(self.layout.scale.time(found.bound));
+        let (found, _) = &mut *self.found();
+        if bound > found.bound {
+            found.bound = bound;
+            self.run.watcher.bounded(self.layout.scale.time(bound));
+        }
     }
 
     /// Notes a valid plan.
@@ -261,6 +274,20 @@ pub(super) fn earliest(
     starts: &[(usize, Time)],
     stop: &Stop,
 ) -> Option<Vec<(usize, Time)>> {
+    if stop.is_due() {
+        return None;
+    }
+    interruptible(stop, |interrupt| {
+        earliest_until(interrupt, layout, starts, stop)
+    })?
+}
+
+fn earliest_until(
+    interrupt: Interrupt,
+    layout: &Layout,
+    starts: &[(usize, Time)],
+    stop: &Stop,
+) -> Option<Vec<(usize, Time)>> {
     let mut sizes = Sizes::new(layout, layout.scale.ticks(layout.plan(starts).makespan.0));
     let filled = layout.slots(starts);
     sizes.slots = filled.iter().map(Vec::len).collect();
@@ -270,7 +297,7 @@ pub(super) fn earliest(
         .for_each(|&(recipe, _)| sizes.doings[recipe] += 1);
     sizes.check().ok()?;
     let mut solver = Solver::default();
-    let mut poster = Poster::new(&mut solver);
+    let mut poster = Poster::until(&mut solver, interrupt);
     let model = Model::post(&mut poster, &sizes, stop)?;
     for (chain, filled) in model.chains.iter().zip(filled) {
         for (slot, filled) in chain.slots.iter().zip(filled) {

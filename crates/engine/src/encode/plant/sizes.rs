@@ -32,13 +32,14 @@ impl<'a> Sizes<'a> {
             doings: Vec::new(),
             slots: Vec::new(),
         };
+        let shifts: Vec<Vec<i64>> = layout.units.iter().map(|unit| sizes.shifts(unit)).collect();
         sizes.doings = layout
             .recipes
             .iter()
-            .map(|recipe| sizes.most_doings(recipe))
+            .map(|recipe| sizes.most_doings(recipe, &shifts))
             .collect();
         sizes.slots = (0..layout.units.len())
-            .map(|unit| sizes.most_slots(unit))
+            .map(|unit| sizes.most_slots(unit, &shifts[unit]))
             .collect();
         sizes
     }
@@ -83,11 +84,11 @@ impl<'a> Sizes<'a> {
         }
     }
 
-    fn most_doings(&self, recipe: &Recipe) -> usize {
+    fn most_doings(&self, recipe: &Recipe, shifts: &[Vec<i64>]) -> usize {
         let slack = self.horizon - self.cut(recipe.length);
         let by_hold = |hold: &Hold| {
             let (unit, duration) = (&self.layout.units[hold.unit], self.cut(hold.duration));
-            let in_shifts: i64 = self.shifts(unit).iter().map(|shift| shift / duration).sum();
+            let in_shifts: i64 = shifts[hold.unit].iter().map(|shift| shift / duration).sum();
             let limits = [
                 unit.slots,
                 unit.rules.states[hold.state].max_count,
@@ -103,14 +104,14 @@ impl<'a> Sizes<'a> {
     }
 
     /// Fills the resource's time with the shortest stages first.
-    fn most_slots(&self, index: usize) -> usize {
+    fn most_slots(&self, index: usize, shifts: &[i64]) -> usize {
         let unit = &self.layout.units[index];
         let mut stages: Vec<_> = self
             .holds(index)
             .map(|(recipe, _, hold)| (self.cut(hold.duration), self.doings[recipe] as i64))
             .collect();
         stages.sort_unstable();
-        let (mut time, mut slots) = (self.shifts(unit).iter().sum::<i64>(), 0);
+        let (mut time, mut slots) = (shifts.iter().sum::<i64>(), 0);
         for (duration, doings) in stages {
             let fitting = doings.min(time / duration);
             (time, slots) = (time - fitting * duration, slots + fitting);

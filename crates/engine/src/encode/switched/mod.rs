@@ -78,16 +78,16 @@ pub fn solve(switched: &Switched, run: &Run<Order>) -> Result<Outcome<Order>> {
     let bounded = |bound| run.watcher.bounded(system.scale.time(bound));
     let end = rounds::search(question, &ranking, &run.settings, u32::MAX, &bounded);
     let best = ranking.into_list();
-    let (status, bound) = match (best.first(), end.proved) {
-        (None, true) => return Ok(Outcome::infeasible(obstacles(question, &system))),
-        (None, false) => (Status::Unknown, end.bound),
-        (Some(first), true) => (Status::Optimal, first.value),
-        (Some(first), false) => (Status::Feasible, end.bound.min(first.value)),
+    let status = match (best.is_empty(), end.proved) {
+        (true, true) => return Ok(Outcome::infeasible(obstacles(question, &system))),
+        (true, false) => Status::Unknown,
+        (false, true) => Status::Optimal,
+        (false, false) => Status::Feasible,
     };
     Ok(Outcome {
         status,
         schedules: best.iter().map(order).collect(),
-        lower_bound: Some(system.scale.time(bound)),
+        lower_bound: Some(system.scale.time(end.bound)),
         explanation: best
             .first()
             .map(|first| limits_of_word(switched, &first.word))
@@ -105,7 +105,7 @@ fn start_word(switched: &Switched, question: Question, text: &str) -> Result<Vec
         Err(refuse("the sequence does not allow its length"))
     } else if let Some(broken) = question.rules.check_cycle(&word).first() {
         Err(refuse(broken.message()))
-    } else if question.oracle.period(&word, &Stop::default()).is_none() {
+    } else if question.oracle.period(&word, question.stop).is_none() && !question.stop.is_due() {
         Err(refuse("it cannot meet the time windows"))
     } else {
         Ok(word)
@@ -125,6 +125,9 @@ fn obstacles(question: Question, system: &System) -> Vec<String> {
     }
     let mut kept = rules.clone();
     let needed = drop_needless(&rules.list(), &mut |some| {
+        if stop.is_due() {
+            return false;
+        }
         let mut fewer = kept.clone();
         some.iter().for_each(|&rule| fewer.drop_rule(rule));
         let question = Question {

@@ -27,7 +27,7 @@ const CASES_IN_FULL: u64 = 8;
 pub(super) struct End {
     /// Whether the ranking is final.
     pub(super) proved: bool,
-    /// No order that beats the ranking's threshold has a lower value, in ticks.
+    /// No order has a lower value, in ticks.
     pub(super) bound: Time,
 }
 
@@ -92,12 +92,12 @@ pub(super) fn search<'a>(
         }
         if seen_all {
             end.proved = lowest.is_none();
-            end.bound = lowest.unwrap_or(end.bound);
-            bounded(
-                ranking
-                    .best()
-                    .map_or(end.bound, |best| best.value.min(end.bound)),
-            );
+            // The trees have excluded only orders that are listed, or no better than one that is.
+            let best = ranking.best().map(|best| best.value);
+            if let Some(bound) = lowest.into_iter().chain(best).min() {
+                end.bound = end.bound.max(bound);
+                bounded(end.bound);
+            }
         }
         if !end.proved && !word_exists && ranking.best().is_none() {
             // Tight rules can lose the tree in dead ends that learning gets out of.

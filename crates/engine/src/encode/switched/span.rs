@@ -56,8 +56,8 @@ impl Span {
         self
     }
 
-    /// The least cycle time of this run, if it can repeat.
-    pub(super) fn period(&self) -> Option<Time> {
+    /// The least cycle time of this run, unless it cannot repeat or the stop comes first.
+    pub(super) fn period(&self, stop: &Stop) -> Option<Time> {
         match self {
             Span::OneWay(forward) => Some(
                 forward
@@ -65,7 +65,7 @@ impl Span {
                     .unwrap_or_default()
                     .max(Time::ZERO),
             ),
-            Span::TwoWay(segment) => Some(segment.periods(&|| false).ok()?.least),
+            Span::TwoWay(segment) => Some(segment.periods(&|| stop.is_due()).ok()?.least),
         }
     }
 
@@ -151,7 +151,9 @@ impl Oracle {
     pub(super) fn period(&self, word: &[usize], stop: &Stop) -> Option<Time> {
         let join =
             |span: Span, &mode: &usize| span.then(self.mode(mode).filter(|_| !stop.is_due())?);
-        word.iter().try_fold(self.nothing.clone(), join)?.period()
+        word.iter()
+            .try_fold(self.nothing.clone(), join)?
+            .period(stop)
     }
 
     /// The cost of one join, where 1 is that of the smallest.

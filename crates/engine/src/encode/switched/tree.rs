@@ -220,7 +220,7 @@ impl<'a> Tree<'a> {
             if once_round.map(i128::from).any(|period| period >= cutoff) {
                 return None;
             }
-            let period = span.then(&tail)?.period()?;
+            let period = span.then(&tail)?.period(self.question.stop)?;
             let value = period.max(load.into()) / parts;
             Some(Branch {
                 mode,

@@ -18,6 +18,7 @@ use self::remaining::Remaining;
 use self::steps::Steps;
 use super::search::Search;
 use super::sizes::Sizes;
+use crate::slots::discard;
 
 /// The most memory for the partial plans of one pass.
 const MOST_BYTES: usize = 300 << 20;
@@ -86,8 +87,13 @@ impl<'a> Forward<'a> {
         };
         let was_narrow = pass.run(width, labels);
         if self.is_exact {
+            // All else that the pass dropped ends after `most`.
             self.search.bounded(pass.floor.min(pass.most + 1));
         }
+        discard(
+            (pass.labels, pass.groups, pass.positions),
+            self.search.stop(),
+        );
         was_narrow
     }
 }
@@ -143,7 +149,11 @@ impl Pass<'_> {
         else {
             return;
         };
-        for step in &steps.steps {
+        for (index, step) in steps.steps.iter().enumerate() {
+            if index % 8 == 7 && self.forward.search.stop().is_due() {
+                self.floor = self.floor.min(bound);
+                return;
+            }
             match steps.append(&self.groups[group].key, &times, step) {
                 Some((.., start)) if start + step.length > self.most => {}
                 Some((key, after, start))

@@ -17,13 +17,6 @@ pub(super) struct Remaining {
 }
 
 impl Step {
-    fn gift(&self, store: usize) -> i64 {
-        self.gives
-            .iter()
-            .find(|flow| flow.store == store)
-            .map_or(0, |flow| flow.amount)
-    }
-
     fn time_on(&self, unit: usize) -> i64 {
         self.holds
             .iter()
@@ -59,13 +52,8 @@ impl Remaining {
             // What only one activity can give, it must. Several lacks may share its doings.
             let before = doings.clone();
             for &(store, lack) in &lacks {
-                let mut givers = steps
-                    .steps
-                    .iter()
-                    .enumerate()
-                    .filter(|it| it.1.gift(store) > 0);
-                if let (Some((only, step)), None) = (givers.next(), givers.next()) {
-                    let needed = before[only] + (lack + step.gift(store) - 1) / step.gift(store);
+                if let [(only, gift)] = steps.stores[store].givers[..] {
+                    let needed = before[only] + (lack + gift - 1) / gift;
                     doings[only] = doings[only].max(needed.min(ENDLESS));
                 }
             }
@@ -74,43 +62,26 @@ impl Remaining {
             }
             lacks = shortfalls(steps, key, &doings);
         }
-        let load = |unit: usize| {
-            let certain = steps
-                .steps
-                .iter()
-                .zip(&doings)
-                .map(|(step, doings)| step.time_on(unit) * doings);
-            let fastest = |&(store, lack): &(usize, i64)| {
-                let givers = steps.steps.iter().filter(|step| step.gift(store) > 0);
-                givers
-                    .map(|step| step.time_on(unit) * lack / step.gift(store))
-                    .min()
-                    .unwrap_or(ENDLESS)
-            };
-            certain
-                .chain(lacks.iter().map(fastest).max())
-                .fold(0, i64::saturating_add)
-                .min(ENDLESS)
-        };
         Remaining {
-            loads: (0..layout.units.len()).map(load).collect(),
+            loads: loads(steps, &doings, &lacks),
             is_nothing,
         }
     }
 
     /// No plan that goes on from here ends earlier.
     pub(super) fn bound(&self, steps: &Steps, key: &Key, times: &Times) -> i64 {
-        for (index, store) in steps.stores.iter().enumerate() {
+        for store in &steps.stores {
             let open = store
                 .demands
                 .iter()
                 .zip(&key.0[store.at + 1..])
                 .find(|it| *it.1 > 0);
             if let Some((&(due, _), _)) = open {
-                let in_time = |step: &Step| {
-                    step.gift(index) > 0 && step.earliest(&times.free) + step.length <= due
+                let in_time = |&(giver, _): &(usize, i64)| {
+                    let step = &steps.steps[giver];
+                    step.earliest(&times.free) + step.length <= due
                 };
-                if !steps.steps.iter().any(in_time) {
+                if !store.givers.iter().any(in_time) {
                     return ENDLESS;
                 }
             }
@@ -122,6 +93,30 @@ impl Remaining {
             .map(|(free, load)| free + load)
             .fold(times.end, i64::max)
     }
+}
+
+/// Each resource's time for the `doings`, and for the one of the `lacks` that needs it longest.
+fn loads(steps: &Steps, doings: &[i64], lacks: &[(usize, i64)]) -> Vec<i64> {
+    let mut loads = vec![0; steps.sizes.layout.units.len()];
+    for &(store, lack) in lacks {
+        let givers = &steps.stores[store].givers;
+        let Some(&(first, _)) = givers.first() else {
+            return vec![ENDLESS; loads.len()];
+        };
+        // A resource that one giver does without is not needed.
+        for held in &steps.steps[first].holds {
+            let time =
+                |&(giver, gift): &(usize, i64)| steps.steps[giver].time_on(held.unit) * lack / gift;
+            let fastest = givers.iter().map(time).fold(ENDLESS, i64::min);
+            loads[held.unit] = loads[held.unit].max(fastest);
+        }
+    }
+    for (step, doings) in steps.steps.iter().zip(doings) {
+        for held in &step.holds {
+            loads[held.unit] = ENDLESS.min(loads[held.unit] + held.duration * doings);
+        }
+    }
+    loads
 }
 
 /// The stores that so many further doings would leave short, each with the amount.

@@ -44,6 +44,8 @@ pub(super) struct Store {
     arrivals: Vec<(i64, i64)>,
     /// The steps that take from it, each with the offset at which it does.
     takers: Vec<(usize, i64)>,
+    /// The steps that give to it, each with the amount.
+    pub(super) givers: Vec<(usize, i64)>,
 }
 
 /// A resource's transition windows and shifts.
@@ -111,6 +113,7 @@ impl<'a> Steps<'a> {
                     demands,
                     arrivals,
                     takers: Vec::new(),
+                    givers: Vec::new(),
                 });
             }
         }
@@ -126,6 +129,9 @@ impl<'a> Steps<'a> {
             step.takes
                 .iter()
                 .for_each(|flow| stores[flow.store].takers.push((index, flow.offset)));
+            for flow in &step.gives {
+                stores[flow.store].givers.push((index, flow.amount));
+            }
         }
         Steps {
             sizes,
