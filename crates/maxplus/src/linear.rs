@@ -83,7 +83,8 @@ impl Row {
     }
 }
 
-/// Constraints on free variables, with a current solution.
+/// Constraints on free variables, with a current solution. A program that was stopped is of no
+/// further use.
 #[derive(Clone, Debug)]
 pub struct Program {
     /// The basic unknowns. A variable in a column has factor 0 in the row of every slack.
@@ -109,8 +110,13 @@ impl Program {
     }
 
     /// Requires `terms <= limit`. Constraints are numbered from 0 in the order of these calls.
-    pub fn require(&mut self, terms: Terms, limit: Number) {
-        let (mut slack, scale) = self.express(terms);
+    pub fn require(
+        &mut self,
+        terms: Terms,
+        limit: Number,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<(), Halt> {
+        let (mut slack, scale) = self.express(terms, stop)?;
         slack.constant = limit * &scale - &slack.constant;
         slack
             .factors
@@ -122,9 +128,9 @@ impl Program {
         let free = (0..self.columns.len()).find(is_free);
         self.rows.push((Unknown::Slack(self.scales.len()), slack));
         self.scales.push(scale);
-        if let Some(column) = free {
-            self.pivot(self.rows.len() - 1, column);
-        }
+        free.map_or(Ok(()), |column| {
+            self.pivot(self.rows.len() - 1, column, stop)
+        })
     }
 
     /// Raises a constraint's limit.
@@ -169,7 +175,7 @@ impl Program {
     pub fn satisfy(&mut self, stop: &dyn Fn() -> bool) -> Result<Result<(), Vec<usize>>, Halt> {
         self.release();
         // Any cost that is positive in every column makes the dual simplex method advance.
-        let mut cost = self.express(&[]).0;
+        let mut cost = self.express(&[], stop)?.0;
         cost.factors.fill(self.determinant.clone());
         for pivots in 0.. {
             Halt::poll(stop)?;
@@ -194,7 +200,7 @@ impl Program {
                 let blamed = lowering.map(|column| self.columns[column]).chain([basic]);
                 return Ok(Err(blamed.filter_map(constraint).collect()));
             };
-            self.pivot(position, column);
+            self.pivot(position, column, stop)?;
             cost.substitute(column, &self.rows[position].1);
         }
         Ok(Ok(()))
@@ -206,7 +212,7 @@ impl Program {
         objective: Terms,
         stop: &dyn Fn() -> bool,
     ) -> Result<Option<Number>, Halt> {
-        let (mut cost, scale) = self.express(objective);
+        let (mut cost, scale) = self.express(objective, stop)?;
         let mut prices = self.columns.iter().zip(&cost.factors);
         if prices.any(|(column, price)| matches!(column, Unknown::Variable(_)) && !price.is_zero())
         {
@@ -238,7 +244,7 @@ impl Program {
             let Some((position, ..)) = first else {
                 return Ok(None);
             };
-            self.pivot(position, column);
+            self.pivot(position, column, stop)?;
             cost.substitute(column, &self.rows[position].1);
         }
         Ok(Some(cost.constant / scale))
@@ -246,14 +252,14 @@ impl Program {
 
     /// After [`Program::minimise`], keeps further objectives among the optima of this one, until the
     /// next [`Program::satisfy`]. Gives the constraints whose dual value is positive.
-    pub fn hold(&mut self, objective: Terms) -> Vec<usize> {
-        let cost = self.express(objective).0;
+    pub fn hold(&mut self, objective: Terms, stop: &dyn Fn() -> bool) -> Result<Vec<usize>, Halt> {
+        let cost = self.express(objective, stop)?.0;
         let priced = (0..self.columns.len()).filter(|&column| cost.factors[column].is_positive());
         let hold = |column: usize| {
             self.held[column] = true;
             constraint(self.columns[column])
         };
-        priced.filter_map(hold).collect()
+        Ok(priced.filter_map(hold).collect())
     }
 
     fn release(&mut self) {
@@ -276,7 +282,7 @@ impl Program {
     }
 
     /// A multiple of a sum in terms of the columns, and that multiple, which makes its factors whole.
-    fn express(&self, terms: Terms) -> (Row, Number) {
+    fn express(&self, terms: Terms, stop: &dyn Fn() -> bool) -> Result<(Row, Number), Halt> {
         let factors: Vec<Number> = terms.iter().map(|it| &it.1 / self.scale(it.0)).collect();
         let scale = factors
             .iter()
@@ -291,16 +297,22 @@ impl Program {
             if let Some(column) = self.columns.iter().position(|column| column == unknown) {
                 sum.factors[column] += times * &self.determinant;
             } else if let Some((_, row)) = self.rows.iter().find(|row| row.0 == *unknown) {
+                Halt::poll(stop)?;
                 sum.constant += &row.constant * &times;
                 let pairs = sum.factors.iter_mut().zip(row.over(&self.determinant));
                 pairs.for_each(|(factor, other)| *factor += &times * other);
             }
         }
-        (sum, scale.into())
+        Ok((sum, scale.into()))
     }
 
     /// Swaps the unknowns of a row and a column.
-    fn pivot(&mut self, position: usize, column: usize) {
+    fn pivot(
+        &mut self,
+        position: usize,
+        column: usize,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<(), Halt> {
         let old = &self.rows[position].1;
         let mut factors: Vec<BigInt> = old.over(&self.determinant).collect();
         let pivot = std::mem::replace(&mut factors[column], -&self.determinant);
@@ -313,11 +325,15 @@ impl Program {
             denominator: pivot.abs(),
         };
         for (_, row) in &mut self.rows {
+            if !row.factors[column].is_zero() {
+                Halt::poll(stop)?;
+            }
             row.substitute(column, &solved);
         }
         self.determinant = pivot.abs();
         let leaving = std::mem::replace(&mut self.rows[position], (self.columns[column], solved));
         self.columns[column] = leaving.0;
+        Ok(())
     }
 }
 

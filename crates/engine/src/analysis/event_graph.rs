@@ -10,28 +10,30 @@ use taktline_model::event_graph::{
     Bound, Consistency, EventGraph, Findings, Firing, Firings, Labels, Net, Side, Trajectory,
     Window,
 };
-use taktline_model::{Outcome, Result, Status, Stop};
+use taktline_model::{Outcome, Result, Status, Stop, Time};
 
 use super::study::{Study, bound_number, window_of};
 use super::trajectory::{self, PICKS, Pick};
-use super::{Request, gather};
+use super::{Fault, Request, gather};
 
 /// The cycle times of an event graph, and what fixes them.
 pub fn analyze(graph: &EventGraph, request: &Request) -> Result<Findings> {
     request.check_one_period("an event graph", false)?;
-    with_study(graph, request, |study, net| findings(graph, study, net))
+    with_study(graph, request, |study, net| findings(graph, study, net))?
+        .map_or_else(|| gather(|_| Err(Fault::Stopped)), Ok)
 }
 
 /// The earliest trajectory at the least cycle time.
 pub fn solve(graph: &EventGraph, stop: &Stop) -> Result<Outcome<Firings>> {
     let request = for_solve(stop);
-    with_study(graph, &request, |study, net| {
+    let outcome = with_study(graph, &request, |study, net| {
         let mut outcome = outcome(findings(graph, study, net)?);
         if outcome.status == Status::Optimal {
             outcome.explanation = study.limits(None, |_| 0, "").unwrap_or_default();
         }
         Ok(outcome)
-    })
+    })?;
+    Ok(outcome.unwrap_or_else(|| Outcome::unknown(Time::ZERO)))
 }
 
 /// The request whose findings make an [`outcome`].
@@ -80,12 +82,15 @@ pub(super) fn bound_of(labels: &Labels, windows: &[Window], position: usize, sid
     Bound::new(labels.of(position), position, side, value)
 }
 
+/// What `ask` answers, unless the stop comes while the study is built.
 fn with_study<T>(
     graph: &EventGraph,
     request: &Request,
     ask: impl FnOnce(&Study, &Net) -> Result<T>,
-) -> Result<T> {
-    let net = graph.net()?;
+) -> Result<Option<T>> {
+    let Some(net) = graph.net_until(&request.stop)? else {
+        return Ok(None);
+    };
     let labels = Labels::new(&net.events, &net.windows);
     let name = |bound| {
         let (position, side) = window_of(bound);
@@ -98,7 +103,7 @@ fn with_study<T>(
         request,
         name: &name,
     };
-    ask(&study, &net)
+    ask(&study, &net).map(Some)
 }
 
 fn rules(graph: &EventGraph, net: &Net) -> Rules {
@@ -135,7 +140,9 @@ fn findings(graph: &EventGraph, study: &Study, net: &Net) -> Result<Findings> {
         let events = net.events.iter().map(ToString::to_string);
         let origin = graph.strict.then_some(net.events.len());
         if let Some(trajectory) = study.one_step(least, events, origin, found)? {
-            trajectory::check(|pick| graph.verify(&firings(&trajectory, pick)))?;
+            trajectory::check(&study.stop(), |pick| {
+                graph.replay(net, &firings(&trajectory, pick))
+            })?;
             found.trajectory = Some(trajectory);
         }
         Ok(())

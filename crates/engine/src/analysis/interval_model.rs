@@ -4,6 +4,8 @@
 //! interval of periods are two linear programs (Problem I). The sensitivity to a bound is its dual
 //! value. Where that is not unique, a few pivots among the tight rows find its extremes.
 
+use std::collections::BTreeMap;
+
 use taktline_maxplus::Halt;
 use taktline_maxplus::linear::{self, Number, Program, Unknown, number};
 use taktline_model::event_graph::{
@@ -94,7 +96,7 @@ impl Case<'_> {
         });
         if let Some(bound) = drifting {
             // Theorem 3 does not apply: each cycle moves that sum further towards its bound.
-            program.require(&[(PERIOD, number(1))], number(0));
+            program.require(&[(PERIOD, number(1))], number(0), self.stop)?;
             let bound = self.bounds[bound].phrase(self.unit);
             found.explanation.push(format!(
                 "The model is not forward-homogeneous: at any cycle time above 0, a late enough cycle breaks {bound}."
@@ -124,7 +126,7 @@ impl Case<'_> {
         let chosen = self.request.periods.first().copied();
         if chosen.is_some() || self.request.trajectory != Some(false) {
             let period = chosen.unwrap_or(least.period.0);
-            fix_period(&mut program, period);
+            self.fix_period(&mut program, period)?;
             let lead = format!("At the chosen {}, no times keep", amount(period, self.unit));
             if self.is_feasible(&mut program, drifting, &lead, found)? {
                 found.trajectory = Some(self.trajectory(program, period)?);
@@ -139,15 +141,16 @@ impl Case<'_> {
         for bound in &self.bounds {
             Halt::poll(self.stop)?;
             let sign = number(if bound.bound == Side::Max { 1 } else { -1 });
-            let mut terms = vec![(PERIOD, number(0))];
+            let mut terms = BTreeMap::from([(PERIOD, number(0))]);
             for date in &self.relations.relations[bound.position].dates {
                 let factor = &sign * number(date.factor);
-                terms[0].1 += &factor * number(date.step);
-                terms.push((Unknown::Variable(date.event + 1), factor));
+                *terms.entry(PERIOD).or_default() += &factor * number(date.step);
+                *terms.entry(Unknown::Variable(date.event + 1)).or_default() += factor;
             }
-            program.require(&terms, sign * number(bound.value.unwrap_or_default().0));
+            let limit = sign * number(bound.value.unwrap_or_default().0);
+            program.require(&Vec::from_iter(terms), limit, self.stop)?;
         }
-        program.require(&[(PERIOD, number(-1))], number(0));
+        program.require(&[(PERIOD, number(-1))], number(0), self.stop)?;
         Ok(program)
     }
 
@@ -181,9 +184,10 @@ impl Case<'_> {
         if program.minimise(&objective, self.stop)?.is_none() {
             return Ok(None);
         }
-        let (mut cone, priced) = (program.cone(), program.hold(&objective));
+        let (mut cone, priced) = (program.cone(), program.hold(&objective, self.stop)?);
         let mut critical = Vec::new();
         for (row, bound) in self.bounds.iter().enumerate() {
+            Halt::poll(self.stop)?;
             if program.value(Unknown::Slack(row)) != number(0) {
                 continue;
             }
@@ -259,7 +263,7 @@ impl Case<'_> {
             let mut bounded = program.clone();
             for date in dates() {
                 Halt::poll(self.stop)?;
-                bounded.require(&[(date, number(-sign))], limit.clone());
+                bounded.require(&[(date, number(-sign))], limit.clone(), self.stop)?;
             }
             let sum: Vec<_> = dates().map(|date| (date, number(sign))).collect();
             let best =
@@ -284,12 +288,14 @@ impl Case<'_> {
             }],
             repeats_from: Some(0),
         };
-        trajectory::check(|pick| self.relations.verify(&firings(&trajectory, pick)))?;
+        trajectory::check(self.stop, |pick| {
+            self.relations.verify(&firings(&trajectory, pick))
+        })?;
         Ok(trajectory)
     }
-}
 
-fn fix_period(program: &mut Program, period: Time) {
-    program.require(&[(PERIOD, number(1))], number(period));
-    program.require(&[(PERIOD, number(-1))], number(-period));
+    fn fix_period(&self, program: &mut Program, period: Time) -> Result<(), Halt> {
+        program.require(&[(PERIOD, number(1))], number(period), self.stop)?;
+        program.require(&[(PERIOD, number(-1))], number(-period), self.stop)
+    }
 }

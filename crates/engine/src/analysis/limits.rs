@@ -108,10 +108,12 @@ impl Study<'_> {
         let (drop, parts) = (ticks.numerator() as i64, ticks.denominator() as i64);
         let mut arcs = self.rules.arcs.clone();
         for (arc, &own) in arcs.iter_mut().zip(&self.rules.bounds) {
-            let Some(weight) = arc.weight.checked_mul(parts) else {
+            let drop = if own == bound { drop } else { 0 };
+            let Some(weight) = (arc.weight.checked_mul(parts)).and_then(|it| it.checked_sub(drop))
+            else {
                 return Ok(None);
             };
-            arc.weight = weight - if own == bound { drop } else { 0 };
+            arc.weight = weight;
         }
         graph.load(self.rules.nodes, &arcs);
         let at_best = least

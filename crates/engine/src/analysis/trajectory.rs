@@ -84,6 +84,7 @@ impl Timing<'_> {
                 return Ok(None);
             }
         };
+        Halt::poll(&stop)?;
         let end = nodes
             .clone()
             .map(|node| earliest[node] + shifts(node)[1])
@@ -130,11 +131,16 @@ pub(super) type Pick = fn(&Step) -> &[Exact];
 pub(super) const PICKS: [Pick; 2] = [|step| &step.earliest, |step| &step.latest];
 
 /// Fails unless both trajectories pass `verify`.
-pub(super) fn check(verify: impl Fn(Pick) -> Vec<Violation>) -> Result<(), Fault> {
-    match PICKS.into_iter().flat_map(verify).next() {
-        Some(violation) => Err(internal(format!(
-            "a trajectory failed the verifier ({violation})"
-        ))),
-        None => Ok(()),
+pub(super) fn check(
+    stop: &dyn Fn() -> bool,
+    verify: impl Fn(Pick) -> Vec<Violation>,
+) -> Result<(), Fault> {
+    for pick in PICKS {
+        Halt::poll(stop)?;
+        if let Some(violation) = verify(pick).first() {
+            let cause = format!("a trajectory failed the verifier ({violation})");
+            return Err(internal(cause));
+        }
     }
+    Ok(Halt::poll(stop)?)
 }

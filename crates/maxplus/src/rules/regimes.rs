@@ -35,7 +35,7 @@ impl Rules {
         let mut program = Program::new(self.periods);
         let mut cuts = vec![Vec::new(); self.periods];
         for (period, &floor) in variables().zip(floors) {
-            program.require(&[(period, number(-1))], number(-floor));
+            program.require(&[(period, number(-1))], number(-floor), stop)?;
         }
         let mut graph = Graph::default();
         loop {
@@ -48,7 +48,7 @@ impl Rules {
             let each = variables().map(|period| vec![(period, number(1))]);
             for objective in [sum.clone()].into_iter().chain(each) {
                 program.minimise(&objective, stop)?;
-                program.hold(&objective);
+                program.hold(&objective, stop)?;
             }
             let periods = variables().map(|period| linear::time(&program.value(period)));
             let periods: Vec<Time> = periods.collect::<Result<_, _>>()?;
@@ -58,7 +58,7 @@ impl Rules {
             }
             for circuit in broken {
                 let (terms, limit) = self.row(&circuit);
-                program.require(&terms, limit);
+                program.require(&terms, limit, stop)?;
                 cuts.push(circuit.arcs);
             }
         }

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use verify::{Firing, Firings};
 pub(crate) use verify::{Replay, first_times};
 
-use crate::{Error, Result, Time, Version, is_default};
+use crate::{Error, Result, Stop, Time, Version, is_default};
 
 /// The most places in a graph, and the most tokens in a place.
 pub const MOST_PLACES: usize = 1_000_000;
@@ -90,13 +90,23 @@ impl EventGraph {
 
     /// The graph by position. Window `i` is place `i`.
     pub fn net(&self) -> Result<Net<'_>> {
-        let (events, windows) = by_position(&self.places, self.strict)?;
+        let net = self.net_until(&Stop::default())?;
+        Ok(net.expect("nothing stops it"))
+    }
+
+    /// As [`EventGraph::net`], unless the stop comes first.
+    pub fn net_until(&self, stop: &Stop) -> Result<Option<Net<'_>>> {
+        let mut events = Events::default();
+        let windows = events.windows_until("places", &self.places, self.strict, stop)?;
+        if windows.len() < self.places.len() {
+            return Ok(None);
+        }
         let scale = net::scale_of([("places".into(), &self.places[..])], [])?;
-        Ok(Net {
-            events,
+        Ok(Some(Net {
+            events: events.names,
             windows,
             scale,
-        })
+        }))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Places by position: the form that event graphs, modes and interval models share.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::fmt;
 
@@ -9,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use taktline_maxplus::sparse::Arc;
 
 use super::{Events, MOST_PLACES, Place, check_window};
-use crate::{Error, Result, Scale, Time};
+use crate::{Error, Result, Scale, Stop, Time};
 
 /// One of the two bounds of a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -78,21 +79,27 @@ pub struct Net<'a> {
 pub struct Labels<'a> {
     events: &'a [Cow<'a, str>],
     windows: &'a [Window<'a>],
-    /// The ends of the unnamed windows, sorted.
-    ends: Vec<(usize, usize)>,
+    /// The ends of the unnamed windows, sorted when the first is named.
+    ends: OnceCell<Vec<(usize, usize)>>,
 }
 
 impl<'a> Labels<'a> {
     /// The labels of `windows` between `events`.
     pub fn new(events: &'a [Cow<'a, str>], windows: &'a [Window<'a>]) -> Labels<'a> {
-        let unnamed = windows.iter().filter(|window| window.name.is_none());
-        let mut ends: Vec<_> = unnamed.map(|window| (window.from, window.to)).collect();
-        ends.sort_unstable();
         Labels {
             events,
             windows,
-            ends,
+            ends: OnceCell::new(),
         }
+    }
+
+    fn ends(&self) -> &[(usize, usize)] {
+        self.ends.get_or_init(|| {
+            let unnamed = self.windows.iter().filter(|window| window.name.is_none());
+            let mut ends: Vec<_> = unnamed.map(|window| (window.from, window.to)).collect();
+            ends.sort_unstable();
+            ends
+        })
     }
 
     /// A window's name, or `from->to`, or `from->to#3` for the third place if others share its ends.
@@ -100,8 +107,8 @@ impl<'a> Labels<'a> {
         let Window { name, from, to, .. } = self.windows[position];
         name.map(String::from).unwrap_or_else(|| {
             let label = format!("{}->{}", self.events[from], self.events[to]);
-            let first = self.ends.partition_point(|&ends| ends < (from, to));
-            match self.ends.get(first + 1) {
+            let first = self.ends().partition_point(|&ends| ends < (from, to));
+            match self.ends().get(first + 1) {
                 Some(&ends) if ends == (from, to) => format!("{label}#{}", position + 1),
                 _ => label,
             }
@@ -117,6 +124,17 @@ impl<'a> Events<'a> {
         places: &'a [Place],
         strict: bool,
     ) -> Result<Vec<Window<'a>>> {
+        self.windows_until(field, places, strict, &Stop::default())
+    }
+
+    /// The same, for only as many places as there is time for.
+    pub(super) fn windows_until(
+        &mut self,
+        field: &str,
+        places: &'a [Place],
+        strict: bool,
+        stop: &Stop,
+    ) -> Result<Vec<Window<'a>>> {
         if places.len() > MOST_PLACES {
             return Err(Error::new(format!("there are more than {MOST_PLACES} places")).at(field));
         }
@@ -124,6 +142,9 @@ impl<'a> Events<'a> {
         let mut names = HashSet::default();
         let mut windows = Vec::with_capacity(places.len());
         for (position, place) in places.iter().enumerate() {
+            if position % 4096 == 4095 && stop.is_due() {
+                break;
+            }
             check_place(place, strict, &mut names)
                 .map_err(|(part, error)| error.at(format!("{field}[{position}].{part}")))?;
             windows.push(Window {

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
 use serde::{Deserialize, Serialize};
 
-use super::{EventGraph, Labels, Window};
+use super::{EventGraph, Labels, Net, Window};
 use crate::{Exact, Time, Violation};
 
 /// A periodic trajectory: each transition fires at `start + k * cycle_time`, for `k` from 0.
@@ -31,7 +32,13 @@ pub(crate) fn first_times(
     events: &[Cow<str>],
     trajectory: &Firings,
 ) -> Result<Vec<Time>, Vec<Violation>> {
-    let positions: HashMap<&str, usize> = events.iter().map(AsRef::as_ref).zip(0..).collect();
+    // The solver lists them in order, which saves a large graph a look-up for each.
+    let listed = trajectory.firings.iter().map(|it| it.transition.as_str());
+    if trajectory.cycle_time.0 >= Time::ZERO && listed.eq(events.iter().map(AsRef::as_ref)) {
+        return Ok(trajectory.firings.iter().map(|it| it.start.0).collect());
+    }
+    let positions: HashMap<&str, usize, RandomState> =
+        events.iter().map(AsRef::as_ref).zip(0..).collect();
     let mut times = vec![None; events.len()];
     let mut faults = Vec::new();
     let mut fault = |name: &str, cause| {
@@ -93,10 +100,14 @@ impl Replay {
 impl EventGraph {
     /// Every rule that a trajectory breaks. The trajectory may come from anywhere.
     pub fn verify(&self, trajectory: &Firings) -> Vec<Violation> {
-        let net = match self.net() {
-            Ok(net) => net,
-            Err(error) => return vec![Violation::new("problem", error.message())],
-        };
+        match self.net() {
+            Ok(net) => self.replay(&net, trajectory),
+            Err(error) => vec![Violation::new("problem", error.message())],
+        }
+    }
+
+    /// As [`EventGraph::verify`], for a caller that has the graph's `net`.
+    pub fn replay(&self, net: &Net, trajectory: &Firings) -> Vec<Violation> {
         let times = match first_times(&net.events, trajectory) {
             Ok(times) => times,
             Err(faults) => return faults,

@@ -1,8 +1,11 @@
 //! A Time Interval Model as sums of dates, with its homogeneity test and its verifier.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::collections::HashMap;
 
-use num_traits::{Signed, Zero};
+use foldhash::fast::RandomState;
+use num_traits::Zero;
 use taktline_maxplus::linear::{Number, number};
 
 use super::{IntervalModel, MOST_EVENTS, MOST_ROWS, Row, Term};
@@ -32,23 +35,35 @@ pub struct Relation {
     pub min: Option<Time>,
     /// The upper bound.
     pub max: Option<Time>,
+    /// Whether the sum grows or falls when every date is later.
+    drift: Ordering,
 }
 
 impl Relation {
-    /// How much the sum grows when every date is 1 later.
-    fn drift(&self) -> Number {
-        self.dates.iter().map(|date| number(date.factor)).sum()
-    }
-
     /// The bound that a great enough delay of every date would break.
     pub fn broken_by_delay(&self) -> Option<Side> {
-        self.bound_towards(&self.drift())
+        self.bound_towards(self.drift)
     }
 
-    fn bound_towards(&self, change: &Number) -> Option<Side> {
-        let max = self.max.filter(|_| change.is_positive()).map(|_| Side::Max);
-        max.or(self.min.filter(|_| change.is_negative()).map(|_| Side::Min))
+    fn bound_towards(&self, change: Ordering) -> Option<Side> {
+        match change {
+            Ordering::Greater => self.max.map(|_| Side::Max),
+            Ordering::Less => self.min.map(|_| Side::Min),
+            Ordering::Equal => None,
+        }
     }
+}
+
+/// A sum of products, which takes to slow numbers of any size only for what overflows.
+fn sum_of_products(pairs: impl Iterator<Item = (Time, Time)>) -> Number {
+    let (mut short, mut long) = (Time::ZERO, Number::zero());
+    for (a, b) in pairs {
+        match a.checked_mul(b).and_then(|term| short.checked_add(term)) {
+            Some(sum) => short = sum,
+            None => long += number(a) * number(b),
+        }
+    }
+    long + number(short)
 }
 
 /// A valid Time Interval Model, by position.
@@ -63,11 +78,11 @@ pub struct Relations<'a> {
 impl Relations<'_> {
     /// Theorem 2 of the paper: a shift keeps every trajectory unless it moves a sum towards a bound.
     pub fn homogeneity(&self) -> Homogeneity {
-        let survives = |sign: i32| {
-            let threatened = |it: &Relation| it.bound_towards(&(it.drift() * number(sign)));
+        let survives = |direction: fn(Ordering) -> Ordering| {
+            let threatened = |it: &Relation| it.bound_towards(direction(it.drift));
             !self.relations.iter().any(|it| threatened(it).is_some())
         };
-        match (survives(1), survives(-1)) {
+        match (survives(|drift| drift), survives(Ordering::reverse)) {
             (true, true) => Homogeneity::Strict,
             (true, false) => Homogeneity::Forward,
             (false, true) => Homogeneity::Backward,
@@ -82,11 +97,11 @@ impl Relations<'_> {
             Err(faults) => return faults,
         };
         let period = number(trajectory.cycle_time.0);
-        let term = |date: &Date| {
-            number(date.factor) * (number(times[date.event]) + number(date.step) * &period)
-        };
         let check = |relation: &Relation| {
-            let sum: Number = relation.dates.iter().map(term).sum();
+            let dates = || relation.dates.iter();
+            let steps = sum_of_products(dates().map(|date| (date.factor, date.step.into())));
+            let firsts = sum_of_products(dates().map(|date| (date.factor, times[date.event])));
+            let sum = firsts + steps * &period;
             let fault = match (relation.min, relation.max, relation.broken_by_delay()) {
                 (Some(min), ..) if sum < number(min) => format!("is {sum}, below its min of {min}"),
                 (_, Some(max), _) if sum > number(max) => {
@@ -141,23 +156,33 @@ impl IntervalModel {
             dates: duration(window, Time::ONE, 0).into(),
             min: window.min,
             max: window.max,
+            drift: Ordering::Equal,
         };
         let mut relations: Vec<Relation> = windows.iter().enumerate().map(place).collect();
         Names::new("row", "rows", self.rows.iter().map(|row| row.name.as_str()))?;
+        let names: Vec<String> = relations.iter().map(|it| it.name.clone()).collect();
+        let positions = names.iter().enumerate().rev();
+        let places = Places {
+            names: &names,
+            positions: positions.map(|(at, name)| (name.as_str(), at)).collect(),
+        };
         for (position, row) in self.rows.iter().enumerate() {
-            let places = &relations[..windows.len()];
             let at = |part: &str| format!("rows[{position}].{part}");
-            check_row(row, places).map_err(|(part, error)| error.at(at(part)))?;
+            check_row(row, &places).map_err(|(part, error)| error.at(at(part)))?;
             let mut dates = Vec::new();
             for (index, term) in row.terms.iter().enumerate() {
-                let more = dates_of(term, places, &windows, &mut events);
-                dates.extend(more.map_err(|error| error.at(at(&format!("terms[{index}]"))))?);
+                add_dates(term, &places, &windows, &mut events, &mut dates)
+                    .map_err(|error| error.at(at(&format!("terms[{index}]"))))?;
             }
+            // A duration is the same after a delay.
+            let of_events = row.terms.iter().filter(|term| term.event.is_some());
+            let factors = of_events.map(|term| (term.factor.unwrap_or(Time::ONE), Time::ONE));
             relations.push(Relation {
                 name: row.name.clone(),
                 dates,
                 min: row.at_least,
                 max: row.at_most,
+                drift: sum_of_products(factors).cmp(&Number::zero()),
             });
         }
         if events.names.len() > MOST_EVENTS {
@@ -171,9 +196,15 @@ impl IntervalModel {
     }
 }
 
-fn check_row(row: &Row, places: &[Relation]) -> Result<(), (&'static str, Error)> {
+/// The places' names, each with its first position.
+struct Places<'a> {
+    names: &'a [String],
+    positions: HashMap<&'a str, usize, RandomState>,
+}
+
+fn check_row(row: &Row, places: &Places) -> Result<(), (&'static str, Error)> {
     let (part, cause, help) = match (row.at_least, row.at_most) {
-        _ if places.iter().any(|place| place.name == row.name) => (
+        _ if places.positions.contains_key(row.name.as_str()) => (
             "name",
             "has the name of a place",
             "give it a name of its own",
@@ -192,31 +223,35 @@ fn check_row(row: &Row, places: &[Relation]) -> Result<(), (&'static str, Error)
     Err((part, error.with_help(help)))
 }
 
-fn dates_of<'a>(
+fn add_dates<'a>(
     term: &'a Term,
-    places: &[Relation],
+    places: &Places,
     windows: &[Window],
     events: &mut Events<'a>,
-) -> Result<Vec<Date>> {
+    dates: &mut Vec<Date>,
+) -> Result<()> {
     let factor = term.factor.unwrap_or(Time::ONE);
     match (&term.place, &term.event) {
-        (Some(name), None) => match places.iter().position(|place| place.name == *name) {
-            Some(place) => Ok(duration(&windows[place], factor, term.step).into()),
-            None => {
+        (Some(name), None) => {
+            let Some(&place) = places.positions.get(name.as_str()) else {
                 let error = Error::new(format!("there is no place named {name:?}"));
-                Err(suggest(
+                return Err(suggest(
                     error,
                     name,
-                    places.iter().map(|it| it.name.as_str()),
-                ))
-            }
-        },
-        (None, Some(event)) if !event.trim().is_empty() => Ok(vec![Date {
+                    places.names.iter().map(String::as_str),
+                ));
+            };
+            dates.extend(duration(&windows[place], factor, term.step));
+        }
+        (None, Some(event)) if !event.trim().is_empty() => dates.push(Date {
             factor,
             event: events.number(event),
             step: term.step.into(),
-        }]),
-        _ => Err(Error::new("a term names either one place or one event")
-            .with_help("write place for a duration, or event for a date")),
+        }),
+        _ => {
+            return Err(Error::new("a term names either one place or one event")
+                .with_help("write place for a duration, or event for a date"));
+        }
     }
+    Ok(())
 }

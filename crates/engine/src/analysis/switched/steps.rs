@@ -91,7 +91,7 @@ impl Case<'_> {
         let repeat = trajectory
             .repeats_from
             .zip(trajectory.cycle_times.last().map(|it| it.0));
-        trajectory::check(|pick| {
+        trajectory::check(&|| self.request.stop.is_due(), |pick| {
             let times = |step| pick(step).iter().map(|time| time.0).collect();
             let times: Vec<Vec<Time>> = trajectory.steps.iter().map(times).collect();
             self.system.verify(word, &times, repeat)
