@@ -1,6 +1,7 @@
 //! The best verified plan and the best bound, shared by all threads.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use taktline_model::project::Plan;
 use taktline_model::{Error, Outcome, Result, Run, Status, Time};
@@ -10,10 +11,15 @@ use crate::instance::Instance;
 use crate::trajectory::Trajectory;
 use crate::{method, recover};
 
+/// How long after the stop a trajectory may still be made into a plan.
+const GRACE: Duration = Duration::from_millis(100);
+
 pub struct Incumbent<'a> {
     instance: &'a Instance<'a>,
     pub run: &'a Run<'a, Plan>,
     state: Mutex<State>,
+    /// When the stop was first seen.
+    stopped: OnceLock<Instant>,
 }
 
 struct State {
@@ -42,6 +48,7 @@ impl<'a> Incumbent<'a> {
             instance,
             run,
             state,
+            stopped: OnceLock::new(),
         };
         incumbent.raise_bound(bound);
         incumbent
@@ -72,6 +79,10 @@ impl<'a> Incumbent<'a> {
         self.is_proved() || self.run.stop.is_due()
     }
 
+    fn is_out_of_grace(&self) -> bool {
+        self.run.stop.is_due() && self.stopped.get_or_init(Instant::now).elapsed() > GRACE
+    }
+
     pub fn trajectory(&self) -> Option<Trajectory> {
         self.state()
             .best
@@ -79,6 +90,7 @@ impl<'a> Incumbent<'a> {
             .map(|best| best.trajectory.clone())
     }
 
+    /// Watchers hear of the bound less the tolerance, as a plan may keep the rules only within that.
     pub fn raise_bound(&self, bound: f64) {
         let mut state = self.state();
         if bound > state.bound {
@@ -100,13 +112,17 @@ impl<'a> Incumbent<'a> {
         if trajectory.overrun > 0.0 || !self.state().best.as_ref().is_none_or(wanted) {
             return;
         }
-        let Some(mut plan) = recover::plan(self.instance, trajectory) else {
-            self.state().refused = true;
+        let stop = || self.is_out_of_grace();
+        let Some(mut plan) = recover::plan(self.instance, trajectory, &stop) else {
+            self.state().refused |= !stop();
             return;
         };
         match duals {
             Some(duals) => self.set_prices(&mut plan, duals),
-            None => self.set_prices(&mut plan, &method::shadow_prices(self.instance, trajectory)),
+            None => self.set_prices(
+                &mut plan,
+                &method::shadow_prices(self.instance, trajectory, &stop),
+            ),
         }
         let mut state = self.state();
         let merit = (plan.exact, duals.is_some());
@@ -148,13 +164,10 @@ impl<'a> Incumbent<'a> {
             .state
             .into_inner()
             .unwrap_or_else(PoisonError::into_inner);
-        let bound = recognise(state.bound, 1e-13)
-            .or_else(|| decimal(state.bound, 9))
-            .unwrap_or(Time::ZERO);
         match state.best {
             Some(Best { plan, .. }) => Ok(Outcome {
                 status: if proved { Status::Optimal } else { Status::Feasible },
-                lower_bound: Some(if proved { plan.value() } else { bound.min(plan.value()) }),
+                lower_bound: Some(bound_beside(plan.value(), state.bound, self.instance.allowed_gap(state.bound))?),
                 schedules: vec![plan],
                 explanation,
             }),
@@ -164,7 +177,38 @@ impl<'a> Incumbent<'a> {
                 explanation.push(crate::obstacle::no_order(self.instance));
                 Ok(Outcome::infeasible(explanation))
             }
-            None => Ok(Outcome::unknown(bound)),
+            None => Ok(Outcome::unknown(as_fraction(state.bound))),
         }
+    }
+}
+
+fn as_fraction(bound: f64) -> Time {
+    let fraction = recognise(bound, 1e-13).or_else(|| decimal(bound, 9));
+    fraction.unwrap_or(Time::ZERO)
+}
+
+/// The bound to report beside a verified plan's `value`. Rounding may put it up to `tolerance` above
+/// that value, and any more shows a wrong proof.
+fn bound_beside(value: Time, bound: f64, tolerance: f64) -> Result<Time> {
+    if bound.is_finite() && bound - value.to_f64() <= tolerance {
+        return Ok(as_fraction(bound).min(value));
+    }
+    let cause =
+        format!("internal fault: the lower bound {bound} is above a valid plan's value {value}");
+    Err(Error::new(cause)
+        .with_help("this is a bug in Taktline; please report it with the problem file"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_above_a_plan_by_more_than_the_tolerance_is_a_fault() {
+        let beside_ten = |bound| bound_beside(10.into(), bound, 1e-5).ok();
+        assert_eq!(beside_ten(9.5), Some(Time::new(19, 2)));
+        assert_eq!(beside_ten(10.000_009), Some(10.into()));
+        assert_eq!(beside_ten(10.000_02), None);
+        assert_eq!(beside_ten(f64::INFINITY), None);
     }
 }

@@ -18,9 +18,7 @@ pub fn find(instance: &Instance) -> Vec<String> {
         }
     }
     if obstacles.is_empty() && instance.must_finish {
-        obstacles.extend(
-            (0..instance.resources.len()).filter_map(|resource| scarce(instance, resource)),
-        );
+        obstacles.extend(scarce_resources(instance));
     }
     if obstacles.len() > MOST_LISTED {
         let rest = obstacles.split_off(MOST_LISTED).len();
@@ -73,22 +71,29 @@ fn starved(instance: &Instance, index: usize, arrives: &[bool]) -> Option<String
     })
 }
 
-/// Names a resource of which less ever arrives than the jobs need.
-fn scarce(instance: &Instance, resource: usize) -> Option<String> {
-    let mut needed = 0.0;
-    let mut users = Vec::new();
+/// Names the resources of which less ever arrives than the jobs need.
+fn scarce_resources(instance: &Instance) -> impl Iterator<Item = String> {
+    let count = instance.resources.len();
+    let (mut users, mut is_added) = (vec![Vec::new(); count], vec![false; count]);
     for (index, task) in instance.tasks.iter().enumerate() {
-        if task.adds.iter().any(|entry| entry.0 == resource) {
-            return None;
+        for &(resource, amount) in &task.uses {
+            users[resource].push((index, amount));
         }
-        for entry in task.uses.iter().filter(|entry| entry.0 == resource) {
-            needed += entry.1;
-            users.push(instance.name(index));
+        for &(resource, _) in &task.adds {
+            is_added[resource] = true;
         }
     }
+    let fixed = (0..count).filter(move |&resource| !is_added[resource]);
+    fixed.filter_map(move |resource| scarce(instance, resource, &users[resource]))
+}
+
+/// `users` are tasks, each with the amount that it draws.
+fn scarce(instance: &Instance, resource: usize, users: &[(usize, f64)]) -> Option<String> {
+    let needed: f64 = users.iter().map(|user| user.1).sum();
     let supply = &instance.resources[resource];
     let given = supply.stock + supply.inflow.total(instance.horizon);
     (needed > given * (1.0 + 1e-10)).then(|| {
+        let users: Vec<&str> = users.iter().map(|user| instance.name(user.0)).collect();
         let name = &instance.project.resources[resource].name;
         let when = if instance.horizon.is_finite() {
             "arrives by the horizon"

@@ -16,15 +16,16 @@ const FINE: [f64; 4] = [1e-11, 1e-13, 1e-15, 1e-9];
 /// A least of squares is flat, so its place is known to only half as many digits as its value.
 const COARSE: [f64; 3] = [1e-2, 1e-3, 1e-4];
 
-/// A verified plan for the trajectory, exact if possible, without shadow prices.
-pub fn plan(instance: &Instance, trajectory: &Trajectory) -> Option<Plan> {
+/// A verified plan for the trajectory, exact if possible, without shadow prices. Nothing if there is
+/// none, or once `stop` says so.
+pub fn plan(instance: &Instance, trajectory: &Trajectory, stop: &dyn Fn() -> bool) -> Option<Plan> {
     let mut moments: Vec<f64> = trajectory
         .legs
         .iter()
         .flatten()
         .flat_map(|leg| [leg.from, leg.to])
         .collect();
-    moments.sort_by(f64::total_cmp);
+    moments.sort_unstable_by(f64::total_cmp);
     moments.dedup();
     let flat = instance.is_curved() || instance.objective == Objective::Deviation;
     let errors = COARSE
@@ -38,6 +39,7 @@ pub fn plan(instance: &Instance, trajectory: &Trajectory) -> Option<Plan> {
             trajectory,
             moments: &moments,
             error,
+            stop,
         }
         .plan()
     })
@@ -49,6 +51,7 @@ struct Rounding<'a> {
     moments: &'a [f64],
     /// The error within which to look for an exact plan; nothing for a plan within the tolerance.
     error: Option<f64>,
+    stop: &'a dyn Fn() -> bool,
 }
 
 impl Rounding<'_> {
@@ -58,6 +61,7 @@ impl Rounding<'_> {
         let mut finishes: Vec<Option<Exact>> = Vec::with_capacity(instance.tasks.len());
         let mut jobs = vec![None; project.jobs.len()];
         for (index, task) in instance.tasks.iter().enumerate() {
+            self.poll(index)?;
             let rates = self.stretches(index, &times)?;
             let finish = if task.is_milestone() {
                 latest(task.predecessors.iter().map(|&before| finishes[before]))
@@ -89,7 +93,12 @@ impl Rounding<'_> {
         }
         let loss = self.trajectory.loss;
         let as_good = plan.value().to_f64() <= loss + 0.01 * instance.allowed_gap(loss);
-        (as_good && project.verify(&plan).is_empty()).then_some(plan)
+        (as_good && project.accepts(&plan, self.stop)).then_some(plan)
+    }
+
+    /// Fails if it is time to stop, which it asks at every so many steps of a loop.
+    fn poll(&self, step: usize) -> Option<()> {
+        (!step.is_multiple_of(256) || !(self.stop)()).then_some(())
     }
 
     fn number(&self, value: f64) -> Option<Time> {
@@ -105,7 +114,8 @@ impl Rounding<'_> {
             ticks, exact_ticks, ..
         } = self.instance;
         let mut times: Vec<Time> = Vec::with_capacity(self.moments.len());
-        for &moment in self.moments {
+        for (step, &moment) in self.moments.iter().enumerate() {
+            self.poll(step)?;
             let passed = ticks.partition_point(|&tick| tick <= moment);
             let floor = exact_ticks[..passed].last().copied().unwrap_or_default();
             let mut time = if floor.to_f64() == moment {
@@ -166,7 +176,7 @@ impl Rounding<'_> {
     }
 
     fn loss(&self, plan: &Plan) -> Option<Time> {
-        let loss = self.instance.project.loss(plan)?;
+        let loss = self.instance.project.loss_until(plan, self.stop)?;
         if plan.exact {
             loss.exact.filter(Time::fits_in_text)
         } else if loss.rough <= 1e-3 * self.instance.allowed_gap(0.0).min(1e-6) {

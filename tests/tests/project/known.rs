@@ -160,6 +160,19 @@ fn numbers_of_very_different_sizes_stay_exact() {
 }
 
 #[test]
+fn the_lower_bound_is_what_was_proved() {
+    // The critical path proves this one exactly.
+    let chain = solve(&project(
+        json!({"jobs": [{"name": "a", "max_rate": "1/3"}]}),
+    ));
+    assert_eq!(chain.lower_bound, Some(time("3")));
+    // The search over orders rules out only what is better by over half the tolerance.
+    let searched = solve(&example("seven-jobs"));
+    assert_eq!(searched.status, Status::Optimal);
+    assert!((time("9.99999")..time("10")).contains(&searched.lower_bound.unwrap()));
+}
+
+#[test]
 fn a_cancelled_search_claims_no_proof() {
     let run = Run::unwatched(Settings::default());
     run.stop.cancelled.store(true, Ordering::Relaxed);

@@ -94,6 +94,23 @@ fn each_fault_breaks_its_rule_whether_or_not_the_plan_is_exact() {
 }
 
 #[test]
+fn a_finish_that_is_left_out_is_named_and_breaks_no_other_rule() {
+    let mut plan = with("/makespan", Value::Null);
+    for job in plan["jobs"].as_array_mut().unwrap() {
+        job.as_object_mut().unwrap().remove("finish");
+    }
+    assert_eq!(broken_rules(plan.clone()), ["finish"; 5]);
+    let violations = site().verify(&serde_json::from_value(plan.clone()).unwrap());
+    assert_eq!(
+        violations[0].message(),
+        "job \"dig\" is done at 2, but its `finish` is missing"
+    );
+    // A true fault still shows.
+    plan["jobs"][0]["rates"][0] = json!({"from": 1, "to": 3, "rate": 0.5});
+    assert!(broken_rules(plan).contains(&"precedence".to_string()));
+}
+
+#[test]
 fn only_a_plan_that_is_not_exact_gets_the_tolerance() {
     let mut plan = with("/jobs/0/rates/0/rate", json!("0.5000000001"));
     assert_eq!(broken_rules(plan.clone()), ["progress", "supply"]);

@@ -9,7 +9,6 @@
 //! which is equation 14. Otherwise it also counts the tasks that get the freed resources. Tasks that
 //! finish at one moment share the jump in proportion to their sums in equation 14.
 
-use taktline_model::Stop;
 use taktline_model::project::Objective;
 
 use super::hamiltonian::{fading, stock_cost};
@@ -25,7 +24,11 @@ pub struct Conjugates {
 }
 
 impl Conjugates {
-    pub fn along(instance: &Instance, trajectory: &Trajectory, stop: &Stop) -> Conjugates {
+    pub fn along(
+        instance: &Instance,
+        trajectory: &Trajectory,
+        stop: &dyn Fn() -> bool,
+    ) -> Conjugates {
         let legs = trajectory.legs.iter().enumerate();
         let mut legs: Vec<(usize, Leg)> = legs
             .flat_map(|(task, legs)| legs.iter().map(move |&leg| (task, leg)))
@@ -49,7 +52,7 @@ impl Conjugates {
         finishing.sort_by(|&a, &b| trajectory.finish[a].total_cmp(&trajectory.finish[b]));
         let mut backward = Backward::new(instance, trajectory);
         for (count, &time) in times.iter().enumerate() {
-            if count % 64 == 63 && stop.is_due() {
+            if count % 64 == 63 && stop() {
                 break;
             }
             let ending = std::iter::from_fn(|| legs.pop_if(|leg| leg.1.to >= time));

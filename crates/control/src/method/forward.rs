@@ -147,7 +147,7 @@ impl<'a> Forward<'a> {
         let mut events = 0_u64;
         while self.unfinished > 0 && self.now < end {
             events += 1;
-            if events.is_multiple_of(16) && stop.is_due() {
+            if (events.is_multiple_of(16) || self.unfinished > 1000) && stop.is_due() {
                 return None;
             }
             self.choose_rates(stop)?;

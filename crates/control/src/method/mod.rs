@@ -13,8 +13,6 @@ mod ready;
 mod rules;
 mod starts;
 
-use taktline_model::Stop;
-
 use self::conjugate::Conjugates;
 pub use self::forward::{Policy, integrate};
 use crate::bound::Bounds;
@@ -27,6 +25,8 @@ const HALVINGS: i32 = 4;
 /// The approximations integrate at most this many tasks in all, and at most `MOST_PASSES` times.
 const MOST_TASKS: usize = 60_000;
 const MOST_PASSES: usize = 200;
+/// A larger project makes a plan of its first trajectory, as a stop would leave no time for that.
+const FEW_TASKS: usize = 2_000;
 
 /// The best trajectory so far, which may pass the horizon, and the prices that led to it.
 pub struct Iterate {
@@ -34,10 +34,17 @@ pub struct Iterate {
     prices: Vec<f64>,
 }
 
-/// How fast the objective grows with each task's size, along this trajectory.
-pub fn shadow_prices(instance: &Instance, trajectory: &Trajectory) -> Vec<f64> {
-    // A plan needs its prices even when time is up.
-    Conjugates::along(instance, trajectory, &Stop::default()).prices
+/// How fast the objective grows with each task's size, along this trajectory; all 0 if it is stopped.
+pub fn shadow_prices(
+    instance: &Instance,
+    trajectory: &Trajectory,
+    stop: &dyn Fn() -> bool,
+) -> Vec<f64> {
+    let mut prices = Conjugates::along(instance, trajectory, stop).prices;
+    if stop() {
+        prices.fill(0.0);
+    }
+    prices
 }
 
 /// The best of the priority rules, and of the conjugate variables as priorities.
@@ -48,14 +55,18 @@ pub fn by_rules(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent) -> 
         best: None,
         left: usize::MAX,
     };
-    for prices in rules::all(instance, bounds) {
-        passes.attempt(&Policy::by_priority(&prices));
+    for (rule, prices) in rules::all(instance, bounds).iter().enumerate() {
+        passes.attempt(&Policy::by_priority(prices));
+        if rule == 0 && instance.tasks.len() > FEW_TASKS {
+            passes.offer();
+        }
         if passes.is_over() {
             break;
         }
     }
     if let Some(best) = passes.best.as_ref().filter(|_| !passes.is_over()) {
-        let conjugates = Conjugates::along(instance, &best.trajectory, &incumbent.run.stop).prices;
+        let stop = || incumbent.run.stop.is_due();
+        let conjugates = Conjugates::along(instance, &best.trajectory, &stop).prices;
         passes.attempt(&Policy::by_priority(&mixed(&conjugates, 1.0, &best.prices)));
     }
     passes.offer();
@@ -120,6 +131,9 @@ impl Passes<'_> {
     /// Integrates the project under a policy, and says whether that gave a new best.
     fn attempt(&mut self, policy: &Policy) -> bool {
         self.left = self.left.saturating_sub(1);
+        if self.instance.tasks.len() > FEW_TASKS && self.incumbent.run.stop.is_due() {
+            return false;
+        }
         let found = integrate(self.instance, policy, &self.incumbent.run.stop);
         let better = found.filter(|found| {
             self.best
@@ -183,7 +197,8 @@ impl Passes<'_> {
             return false;
         };
         let previous = best.trajectory.clone();
-        let conjugates = Conjugates::along(self.instance, &previous, &self.incumbent.run.stop);
+        let stop = || self.incumbent.run.stop.is_due();
+        let conjugates = Conjugates::along(self.instance, &previous, &stop);
         let prices = mixed(&conjugates.prices, memory, &best.prices);
         (0..=HALVINGS).any(|halvings| {
             let policy = Policy {

@@ -96,7 +96,7 @@ impl<'a> Tree<'a> {
             .into_iter()
             .chain(&self.diving)
             .map(|open| open.bound);
-        // Pruned nodes are known only to be above the cutoff.
+        // The tree has excluded only what is no better than the cutoff, so it proves nothing beyond.
         incumbent.raise_bound(open.fold(self.unsettled.min(incumbent.cutoff()), f64::min));
     }
 

@@ -31,6 +31,10 @@ impl Amount {
 
     /// The time from `from` to `to`, without the cancellation of two close floats.
     pub(super) fn between(from: Time, to: Time, exact: bool) -> Amount {
+        // Lowest terms cost most of a subtraction, and a float does without them.
+        if let Some(rough) = (!exact).then(|| rough_difference(to, from)).flatten() {
+            return Amount { exact: None, rough };
+        }
         match to.checked_sub(from) {
             Some(length) => Amount::new(length, exact),
             None => Amount::new(to, false) - Amount::new(from, false),
@@ -52,6 +56,14 @@ impl Amount {
             rough: exact.map_or(rough, Time::to_f64),
         }
     }
+}
+
+fn rough_difference(a: Time, b: Time) -> Option<f64> {
+    let short = |term: i128| i64::try_from(term).ok();
+    let terms = |time: Time| short(time.numerator()).zip(short(time.denominator()));
+    let ((a, b), (c, d)) = terms(a).zip(terms(b))?;
+    let above = i128::from(a) * i128::from(d) - i128::from(c) * i128::from(b);
+    Some(above as f64 / (b as f64 * d as f64))
 }
 
 impl From<Time> for Amount {

@@ -1,6 +1,6 @@
 //! A resource's use against its supply through time.
 
-use super::{Amount, JobPlan, Network, Plan, Project, Step};
+use super::{Amount, JobPlan, Network, Plan, Project};
 use crate::Time;
 
 /// A time through which a resource's use and supply stay the same.
@@ -20,106 +20,172 @@ pub struct Load {
     pub arrived: Amount,
 }
 
+/// What happens at a moment: to a job, or to a resource.
 #[derive(Clone, Copy)]
-enum Change {
-    Stop(Amount),
-    Start(Amount),
-    Supply(Time),
-    Add(Time),
-    Mark,
+enum Change<'a> {
+    Stop { job: usize, rate: &'a Time },
+    Start { job: usize, rate: &'a Time },
+    Finish { job: usize },
+    Supply { resource: usize, rate: &'a Time },
+    Mark { resource: usize },
+}
+
+/// One resource, as a sweep has it at a moment.
+struct Meter {
+    now: Time,
+    users: usize,
+    used: Amount,
+    given: Amount,
+    added: Amount,
+    drawn: Amount,
+    arrived: Amount,
 }
 
 impl Project {
     /// For each resource, its loads from 0 to the end of a valid plan or to the horizon.
     pub fn loads(&self, plan: &Plan) -> Vec<Vec<Load>> {
-        let Ok(network) = self.network() else {
+        let (Ok(network), Ok(jobs)) = (self.network(), self.arrange(plan)) else {
             return Vec::new();
         };
-        match self.arrange(plan) {
-            Ok(jobs) => self.sweep(&network, &jobs, plan),
-            Err(_) => Vec::new(),
-        }
+        let mut loads = vec![Vec::new(); self.resources.len()];
+        self.sweep(&network, &jobs, plan, &|| false, |resource, load| {
+            loads[resource].push(*load)
+        });
+        loads
     }
 
-    /// The loads of each resource. None of them spans a change of price or of desired use.
+    /// Visits each resource's loads in order of time. None spans a change of price or of desired use.
+    /// It ends early once `stop` says so.
     pub(super) fn sweep(
         &self,
         network: &Network,
         jobs: &[&JobPlan],
         plan: &Plan,
-    ) -> Vec<Vec<Load>> {
-        let end = self.horizon.unwrap_or_else(|| plan.end());
-        let mut changes = vec![vec![(end, Change::Mark)]; self.resources.len()];
-        for (index, job) in jobs.iter().enumerate() {
-            for &(resource, amount) in &network.uses[index] {
-                for stretch in &job.rates {
-                    let draw = Amount::new(stretch.rate.0, plan.exact) * amount.into();
-                    changes[resource].push((stretch.from.0, Change::Start(draw)));
-                    changes[resource].push((stretch.to.0, Change::Stop(draw)));
-                }
+        stop: &dyn Fn() -> bool,
+        mut visit: impl FnMut(usize, &Load),
+    ) {
+        let (end, exact) = (self.horizon.unwrap_or_else(|| plan.end()), plan.exact);
+        let stocks = self.resources.iter().map(|resource| resource.stock);
+        let mut meters: Vec<Meter> = stocks.map(Meter::new).collect();
+        let changes = self.changes(jobs, &end);
+        for (step, (_, &time, change)) in changes.into_iter().enumerate() {
+            if time > end || (step % 1024 == 1023 && stop()) {
+                break;
             }
-            for &(resource, amount) in &network.adds[index] {
-                changes[resource].extend(job.finish.map(|finish| (finish.0, Change::Add(amount))));
+            let mut update = |resource: usize, update: &dyn Fn(&mut Meter)| {
+                if let Some(load) = meters[resource].advance(time, exact) {
+                    visit(resource, &load);
+                }
+                update(&mut meters[resource]);
+            };
+            match change {
+                Change::Start { job, rate } | Change::Stop { job, rate } => {
+                    for &(resource, amount) in &network.uses[job] {
+                        let draw = Amount::new(*rate, exact) * amount.into();
+                        match change {
+                            Change::Start { .. } => update(resource, &|meter| meter.start(draw)),
+                            _ => update(resource, &|meter| meter.stop(draw)),
+                        }
+                    }
+                }
+                Change::Finish { job } => {
+                    for &(resource, rate) in &network.adds[job] {
+                        let rate = Amount::new(rate, exact);
+                        update(resource, &|meter| meter.added = meter.added + rate);
+                    }
+                }
+                Change::Supply { resource, rate } => {
+                    update(resource, &|meter| meter.given = Amount::new(*rate, exact));
+                }
+                Change::Mark { resource } => update(resource, &|_| ()),
             }
         }
-        let loads = self
-            .resources
-            .iter()
-            .zip(changes)
-            .map(|(resource, mut changes)| {
-                let supply = |step: &Step| (step.from, Change::Supply(step.rate));
-                changes.extend(resource.supply.iter().map(supply));
-                changes.extend(
-                    resource
-                        .prices
-                        .iter()
-                        .map(|price| (price.from, Change::Mark)),
-                );
-                changes.extend(
-                    resource
-                        .desired
-                        .iter()
-                        .map(|step| (step.from, Change::Mark)),
-                );
-                changes.retain(|change| change.0 <= end);
-                // Fractions are slow to compare, so floats bring them nearly into order.
-                changes.sort_by_cached_key(|change| change.0.to_f64().to_bits());
-                // Stops come first, so that an idle moment clears the rounding of the sum.
-                changes.sort_by_key(|&(time, change)| (time, !matches!(change, Change::Stop(_))));
-                accumulate(&changes, resource.stock, plan.exact)
-            });
-        loads.collect()
+    }
+
+    /// Every change in order of time, each with its time as a float and exactly.
+    fn changes<'a>(
+        &'a self,
+        jobs: &[&'a JobPlan],
+        end: &'a Time,
+    ) -> Vec<(f64, &'a Time, Change<'a>)> {
+        let mut changes = Vec::new();
+        let mut add = |time: &'a Time, change| changes.push((time.to_f64(), time, change));
+        for (job, plan) in jobs.iter().enumerate() {
+            for stretch in &plan.rates {
+                let rate = &stretch.rate.0;
+                add(&stretch.from.0, Change::Start { job, rate });
+                add(&stretch.to.0, Change::Stop { job, rate });
+            }
+            if let Some(finish) = plan
+                .finish
+                .as_ref()
+                .filter(|_| !self.jobs[job].adds.is_empty())
+            {
+                add(&finish.0, Change::Finish { job });
+            }
+        }
+        for (resource, data) in self.resources.iter().enumerate() {
+            for step in &data.supply {
+                let rate = &step.rate;
+                add(&step.from, Change::Supply { resource, rate });
+            }
+            let prices = data.prices.iter().map(|price| &price.from);
+            let desired = data.desired.iter().map(|step| &step.from);
+            for time in prices.chain(desired).chain([end]) {
+                add(time, Change::Mark { resource });
+            }
+        }
+        // Fractions are slow to compare, so floats order all but those within their rounding.
+        changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for close in changes.chunk_by_mut(|a, b| b.0 - a.0 <= 8.0 * f64::EPSILON * b.0) {
+            // Stops come first, so that an idle moment clears the rounding of the sum.
+            close.sort_by_key(|&(_, time, change)| (time, !matches!(change, Change::Stop { .. })));
+        }
+        changes
     }
 }
 
-fn accumulate(changes: &[(Time, Change)], stock: Time, exact: bool) -> Vec<Load> {
-    let mut loads = Vec::new();
-    let (mut now, mut users) = (Time::ZERO, 0_usize);
-    let [mut used, mut given, mut added, mut drawn] = [Amount::ZERO; 4];
-    let mut arrived = Amount::from(stock);
-    for &(time, change) in changes {
-        if time > now {
-            let (length, supply) = (Amount::between(now, time, exact), given + added);
-            drawn = drawn + used * length;
-            arrived = arrived + supply * length;
-            loads.push(Load {
-                from: now,
-                to: time,
-                used,
-                supply,
-                drawn,
-                arrived,
-            });
-            now = time;
-        }
-        match change {
-            Change::Start(draw) => (used, users) = (used + draw, users + 1),
-            Change::Stop(_) if users == 1 => (used, users) = (Amount::ZERO, 0),
-            Change::Stop(draw) => (used, users) = (used - draw, users - 1),
-            Change::Supply(rate) => given = Amount::new(rate, exact),
-            Change::Add(rate) => added = added + Amount::new(rate, exact),
-            Change::Mark => {}
+impl Meter {
+    fn new(stock: Time) -> Meter {
+        Meter {
+            now: Time::ZERO,
+            users: 0,
+            used: Amount::ZERO,
+            given: Amount::ZERO,
+            added: Amount::ZERO,
+            drawn: Amount::ZERO,
+            arrived: stock.into(),
         }
     }
-    loads
+
+    /// Moves on to a time, and gives the load until then if any time passes.
+    fn advance(&mut self, to: Time, exact: bool) -> Option<Load> {
+        if to <= self.now {
+            return None;
+        }
+        let from = std::mem::replace(&mut self.now, to);
+        let (length, supply) = (Amount::between(from, to, exact), self.given + self.added);
+        self.drawn = self.drawn + self.used * length;
+        self.arrived = self.arrived + supply * length;
+        Some(Load {
+            from,
+            to,
+            used: self.used,
+            supply,
+            drawn: self.drawn,
+            arrived: self.arrived,
+        })
+    }
+
+    fn start(&mut self, draw: Amount) {
+        (self.used, self.users) = (self.used + draw, self.users + 1);
+    }
+
+    fn stop(&mut self, draw: Amount) {
+        self.users -= 1;
+        self.used = match self.users {
+            0 => Amount::ZERO,
+            _ => self.used - draw,
+        };
+    }
 }

@@ -1,34 +1,41 @@
 //! The objective's value, from a plan's rates alone.
 
-use super::{Amount, Job, JobPlan, Load, Objective, Plan, Project, Step, Stretch};
+use super::{Amount, Job, JobPlan, Load, Objective, Plan, Project, Resource, Step, Stretch};
 use crate::Time;
 
 impl Project {
     /// The objective's value for a plan, whatever loss it claims; nothing if its rates are malformed.
     pub fn loss(&self, plan: &Plan) -> Option<Amount> {
-        let jobs = self.arrange(plan).ok()?;
-        let loads = match self.objective {
-            Objective::Cost | Objective::UseDeviation => {
-                self.sweep(&self.network().ok()?, &jobs, plan)
-            }
-            _ => Vec::new(),
-        };
-        Some(self.replay_loss(&jobs, &loads, plan))
+        self.loss_until(plan, &|| false)
     }
 
-    pub(super) fn replay_loss(
-        &self,
-        jobs: &[&JobPlan],
-        loads: &[Vec<Load>],
-        plan: &Plan,
-    ) -> Amount {
+    /// As [`Project::loss`], or nothing once `stop` says so.
+    pub fn loss_until(&self, plan: &Plan, stop: &dyn Fn() -> bool) -> Option<Amount> {
+        let jobs = self.arrange(plan).ok()?;
+        let mut of_loads = Amount::ZERO;
+        if matches!(self.objective, Objective::Cost | Objective::UseDeviation) {
+            self.sweep(
+                &self.network().ok()?,
+                &jobs,
+                plan,
+                stop,
+                |resource, load| {
+                    self.add_load_loss(&mut of_loads, resource, load, plan.exact);
+                },
+            );
+        }
+        (!stop()).then(|| self.replay_loss(&jobs, of_loads, plan))
+    }
+
+    /// `of_loads` is the sum that [`Project::add_load_loss`] makes over all loads.
+    pub(super) fn replay_loss(&self, jobs: &[&JobPlan], of_loads: Amount, plan: &Plan) -> Amount {
         let exact = plan.exact;
         let duration = Amount::new(plan.end(), exact);
         let pairs = || self.jobs.iter().zip(jobs);
         let objective = match self.objective {
             Objective::Duration => duration,
-            Objective::Cost => duration * self.overhead.into() + self.bill(loads, exact),
-            Objective::UseDeviation => self.use_deviation(loads, exact),
+            Objective::Cost => duration * self.overhead.into() + of_loads,
+            Objective::UseDeviation => of_loads,
             Objective::Lateness => pairs()
                 .filter_map(|(job, plan)| job.due.zip(plan.finish))
                 .map(|(due, finish)| Amount::between(due, finish.0, exact))
@@ -72,38 +79,30 @@ impl Project {
         }
     }
 
-    fn bill(&self, loads: &[Vec<Load>], exact: bool) -> Amount {
-        let costs = self
-            .resources
-            .iter()
-            .zip(loads)
-            .flat_map(|(resource, loads)| {
-                loads.iter().map(move |load| {
-                    let begun = resource
-                        .prices
-                        .partition_point(|price| price.from <= load.from);
-                    let price = resource.prices[..begun]
-                        .last()
-                        .map_or(Time::ZERO, |price| price.price);
-                    load.used * Amount::between(load.from, load.to, exact) * price.into()
-                })
-            });
-        costs.sum()
-    }
-
-    fn use_deviation(&self, loads: &[Vec<Load>], exact: bool) -> Amount {
-        let watched = self
-            .resources
-            .iter()
-            .zip(loads)
-            .filter(|(resource, _)| !resource.desired.is_empty());
-        let terms = watched.flat_map(|(resource, loads)| {
-            loads.iter().map(move |load| {
-                let off = load.used - rate_at(&resource.desired, load.from).into();
-                off * Amount::between(load.from, load.to, exact) * off
-            })
-        });
-        terms.sum()
+    /// Adds a load's term of the bill, or of the deviation from the desired use.
+    pub(super) fn add_load_loss(
+        &self,
+        sum: &mut Amount,
+        resource: usize,
+        load: &Load,
+        exact: bool,
+    ) {
+        let Resource {
+            prices, desired, ..
+        } = &self.resources[resource];
+        let length = || Amount::between(load.from, load.to, exact);
+        match self.objective {
+            Objective::Cost => {
+                let begun = prices.partition_point(|price| price.from <= load.from);
+                let price = prices[..begun].last().map_or(Time::ZERO, |it| it.price);
+                *sum = *sum + load.used * length() * price.into();
+            }
+            Objective::UseDeviation if !desired.is_empty() => {
+                let off = load.used - rate_at(desired, load.from).into();
+                *sum = *sum + off * length() * off;
+            }
+            _ => {}
+        }
     }
 }
 

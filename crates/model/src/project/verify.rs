@@ -5,7 +5,9 @@
 
 use std::collections::HashMap;
 
-use super::{Amount, JobPlan, Load, Network, Plan, Project, Stretch, TOLERANCE};
+use foldhash::fast::RandomState;
+
+use super::{Amount, JobPlan, Load, Network, Plan, Project, Resource, Stretch, TOLERANCE};
 use crate::{Exact, Time, Violation};
 
 impl Project {
@@ -19,7 +21,68 @@ impl Project {
             Ok(jobs) => jobs,
             Err(violations) => return violations,
         };
-        let loads = self.sweep(&network, &jobs, plan);
+        let violations = self.replay(&network, &jobs, plan, &|| false);
+        if violations.is_empty() {
+            return violations;
+        }
+        // A job without a finish counts as undone, which would be blamed on those that follow it.
+        let mut missing = Vec::new();
+        let mut dated: Vec<JobPlan> = jobs.into_iter().cloned().collect();
+        for &job in network.groups.iter().flatten() {
+            if dated[job].finish.is_none()
+                && let Some(finish) = self.evident_finish(&network, &dated, job, plan.exact)
+            {
+                dated[job].finish = Some(finish);
+                let (name, finish) = (&dated[job].name, finish.0);
+                let message =
+                    format!("job {name:?} is done at {finish}, but its `finish` is missing");
+                missing.push(Violation::new("finish", message));
+            }
+        }
+        if missing.is_empty() {
+            return violations;
+        }
+        let plan = Plan {
+            makespan: plan.makespan.or(last_finish(dated.iter())),
+            jobs: dated,
+            ..*plan
+        };
+        missing.extend(self.replay(&network, &Vec::from_iter(&plan.jobs), &plan, &|| false));
+        missing
+    }
+
+    /// Whether the plan breaks no rule, and `stop` left the time to see that.
+    pub fn accepts(&self, plan: &Plan, stop: &dyn Fn() -> bool) -> bool {
+        let (Ok(network), Ok(jobs)) = (self.network(), self.arrange(plan)) else {
+            return false;
+        };
+        self.replay(&network, &jobs, plan, stop).is_empty()
+    }
+
+    /// When a job is done by its rates, or a milestone by the jobs before it.
+    fn evident_finish(
+        &self,
+        network: &Network,
+        jobs: &[JobPlan],
+        job: usize,
+        exact: bool,
+    ) -> Option<Exact> {
+        if self.jobs[job].is_milestone() {
+            return last_finish(network.after[job].iter().map(|&before| &jobs[before]));
+        }
+        let is_done = !Amount::from(Time::ONE).exceeds(jobs[job].work(exact));
+        Some(jobs[job].rates.last().filter(|_| is_done)?.to)
+    }
+
+    /// A replay that is stopped has that as its violation.
+    fn replay(
+        &self,
+        network: &Network,
+        jobs: &[&JobPlan],
+        plan: &Plan,
+        stop: &dyn Fn() -> bool,
+    ) -> Vec<Violation> {
+        let stopped = || vec![Violation::new("stopped", "the replay was stopped")];
         let mut replay = Replay {
             project: self,
             network,
@@ -29,15 +92,21 @@ impl Project {
             violations: Vec::new(),
         };
         for job in 0..self.jobs.len() {
+            if job % 1024 == 1023 && stop() {
+                return stopped();
+            }
             replay.check_rates(job);
             replay.check_finish(job);
             replay.check_precedence(job);
         }
         replay.check_together();
         replay.check_apart();
-        replay.check_supplies(&loads);
+        let loss_of_loads = replay.check_supplies(stop);
+        if stop() {
+            return stopped();
+        }
         replay.check_makespan();
-        replay.check_loss(&loads);
+        replay.check_loss(loss_of_loads);
         if replay.overflowed {
             replay.report(
                 "exact",
@@ -54,7 +123,7 @@ impl Project {
         let mut report = |rule, name: &str, fault| {
             violations.push(Violation::new(rule, format!("job {name:?} {fault}")));
         };
-        let mut listed = HashMap::with_capacity(plan.jobs.len());
+        let mut listed = HashMap::with_capacity_and_hasher(plan.jobs.len(), RandomState::default());
         for job in &plan.jobs {
             if listed.insert(job.name.as_str(), job).is_some() {
                 report("jobs", &job.name, "is listed twice");
@@ -99,9 +168,9 @@ impl Project {
 
 struct Replay<'a> {
     project: &'a Project,
-    network: Network,
+    network: &'a Network,
     plan: &'a Plan,
-    jobs: Vec<&'a JobPlan>,
+    jobs: &'a [&'a JobPlan],
     overflowed: bool,
     violations: Vec<Violation>,
 }
@@ -250,27 +319,25 @@ impl Replay<'_> {
         }
     }
 
-    fn check_supplies(&mut self, loads: &[Vec<Load>]) {
-        for (resource, loads) in self.project.resources.iter().zip(loads) {
-            let name = &resource.name;
-            for &Load {
-                from,
-                to,
-                used,
-                supply,
-                drawn,
-                arrived,
-            } in loads
-            {
-                if resource.storable && self.exceeds(drawn, arrived) {
-                    self.report("stock", format!("by {to} the jobs draw {drawn} of {name:?}, but only {arrived} has arrived"));
-                    break;
-                }
-                if !resource.storable && self.exceeds(used, supply) {
-                    self.report("supply", format!("from {from} to {to} the jobs draw {used} of {name:?}, above its supply {supply}"));
-                }
+    /// Also gives the loads' part of the loss, which saves a second sweep.
+    fn check_supplies(&mut self, stop: &dyn Fn() -> bool) -> Amount {
+        let (project, plan, mut loss) = (self.project, self.plan, Amount::ZERO);
+        let mut ran_out = vec![false; project.resources.len()];
+        project.sweep(self.network, self.jobs, plan, stop, |index, load| {
+            project.add_load_loss(&mut loss, index, load, plan.exact);
+            let Resource { name, storable, .. } = &project.resources[index];
+            let Load { from, to, used, supply, drawn, arrived } = load;
+            if *storable && !ran_out[index] && self.exceeds(*drawn, *arrived) {
+                ran_out[index] = true;
+                let message = format!("by {to} the jobs draw {drawn} of {name:?}, but only {arrived} has arrived");
+                self.report("stock", message);
             }
-        }
+            if !storable && self.exceeds(*used, *supply) {
+                let message = format!("from {from} to {to} the jobs draw {used} of {name:?}, above its supply {supply}");
+                self.report("supply", message);
+            }
+        });
+        loss
     }
 
     fn check_makespan(&mut self) {
@@ -288,14 +355,14 @@ impl Replay<'_> {
         }
     }
 
-    fn check_loss(&mut self, loads: &[Vec<Load>]) {
+    fn check_loss(&mut self, of_loads: Amount) {
         let Some(Exact(claimed)) = self.plan.loss else {
             if self.project.has_loss() {
                 self.report("loss", "the result gives no loss".into());
             }
             return;
         };
-        let actual = self.project.replay_loss(&self.jobs, loads, self.plan);
+        let actual = self.project.replay_loss(self.jobs, of_loads, self.plan);
         let wrong = if self.plan.exact {
             self.exceeds(actual, claimed.into()) || Amount::from(claimed).exceeds(actual)
         } else {
