@@ -50,14 +50,16 @@ impl Bounds {
             .machines
             .iter()
             .map(|ways| preemptive_makespan(shop, ways));
-        let loads = pools.iter().map(|pool| pool.least_makespan(shop));
-        let makespan = chains.chain(machines).chain(loads).max().unwrap_or(0);
         let mut costs = vec![0; shop.ways.len()];
         for pool in &pools {
-            for way in pool.tasks.iter().flat_map(|&task| shop.ways_of(task)) {
-                costs[way] = pool.cost(shop, way);
+            for (&machine, &weight) in pool.machines.iter().zip(&pool.weights) {
+                for &way in &shop.machines[machine] {
+                    costs[way] = i128::from(weight) * i128::from(shop.ways[way].duration);
+                }
             }
         }
+        let loads = pools.iter().map(|pool| pool.least_makespan(shop, &costs));
+        let makespan = chains.chain(machines).chain(loads).max().unwrap_or(0);
         Bounds {
             makespan,
             pools,
@@ -143,12 +145,6 @@ impl Pool {
         self.machines.partition_point(|&other| other < machine)
     }
 
-    /// The weighted duration of one of the pool's ways.
-    fn cost(&self, shop: &Ticks, way: usize) -> i128 {
-        let way = shop.ways[way];
-        i128::from(self.weights[self.slot(way.machine)]) * i128::from(way.duration)
-    }
-
     /// The weighted time that the machines have within a makespan.
     pub fn capacity(&self, makespan: i64) -> i128 {
         let time = |(&weight, &idle): (&i64, &i64)| {
@@ -157,8 +153,8 @@ impl Pool {
         self.weights.iter().zip(&self.idle).map(time).sum()
     }
 
-    fn least_makespan(&self, shop: &Ticks) -> i64 {
-        let cheapest = |&task: &usize| shop.ways_of(task).map(|way| self.cost(shop, way)).min();
+    fn least_makespan(&self, shop: &Ticks, costs: &[i128]) -> i64 {
+        let cheapest = |&task: &usize| shop.ways_of(task).map(|way| costs[way]).min();
         let demand: i128 = self.tasks.iter().filter_map(cheapest).sum();
         let (mut low, mut high) = (0, i64::MAX / 2);
         while low < high {
@@ -184,8 +180,12 @@ impl Pool {
         let offers: Vec<Vec<(usize, f64)>> = self
             .tasks
             .iter()
+            .take_while(|_| !stop.is_due())
             .map(|&task| shop.ways_of(task).map(offer).collect())
             .collect();
+        if offers.len() < self.tasks.len() {
+            return;
+        }
         let rounds = ROUNDS.min(ROUND_WORK / offers.iter().map(Vec::len).sum::<usize>());
         let mut weights = vec![1.0; self.machines.len()];
         let (mut best, mut step) = (0.0, 0.3);

@@ -13,19 +13,31 @@ mod ticks;
 mod worker;
 
 use taktline_model::shop::{Schedule, Shop};
-use taktline_model::{Outcome, Result, Run, Status};
+use taktline_model::{Outcome, Result, Run, Status, Time};
 
 use self::bounds::Bounds;
 use self::plan::Plan;
 use self::race::Race;
 use self::ticks::Ticks;
 
-/// Finds the schedule with the least makespan. There is always a schedule, however early the stop.
+/// A shop with up to this many pairs of a task and a resource gets a schedule however early the stop.
+/// That takes about a tenth of a second.
+const FEW_WAYS: usize = 100_000;
+
+/// Finds the schedule with the least makespan.
 pub fn solve(shop: &Shop, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
     let resolved = shop.resolve()?;
+    let ways: usize = resolved.tasks.iter().map(|task| task.ways.len()).sum();
+    let gives_up = || ways > FEW_WAYS && run.stop.is_due();
+    if gives_up() {
+        return Ok(Outcome::unknown(Time::ZERO));
+    }
     let ticks = Ticks::new(&resolved, shop.resources.len());
     let decode = |plan: &Plan| plan.schedule(shop, &ticks, resolved.scale);
     let bounds = Bounds::new(&ticks, &run.stop);
+    if gives_up() {
+        return Ok(Outcome::unknown(resolved.scale.time(bounds.makespan)));
+    }
     let race = Race::new(
         Plan::greedy(&ticks),
         bounds.makespan,
@@ -37,10 +49,10 @@ pub fn solve(shop: &Shop, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
 
     let (best, lower) = (race.best(), race.lower());
     let mut explanation = Vec::new();
-    let status = if lower < best.makespan {
-        Status::Feasible
-    } else {
+    let status = if lower == best.makespan {
         Status::Optimal
+    } else {
+        Status::Feasible
     };
     if status == Status::Feasible && !provable {
         explanation

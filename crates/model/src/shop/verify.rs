@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use foldhash::fast::RandomState;
+
 use super::{Placement, ResolvedTask, Schedule, Shop};
 use crate::Violation;
 
@@ -40,7 +42,12 @@ fn one_per_task<'a>(
     shop: &Shop,
     schedule: &'a Schedule,
 ) -> Result<Vec<&'a Placement>, Vec<Violation>> {
-    let mut found: HashMap<&str, Option<&Placement>> = shop
+    // The solver lists them in order, which saves a large shop a look-up for each.
+    let listed = schedule.tasks.iter().map(|placement| &placement.task);
+    if listed.eq(shop.tasks.iter().map(|task| &task.name)) {
+        return Ok(schedule.tasks.iter().collect());
+    }
+    let mut found: HashMap<&str, Option<&Placement>, RandomState> = shop
         .tasks
         .iter()
         .map(|task| (task.name.as_str(), None))
@@ -118,14 +125,14 @@ fn too_early(task: &ResolvedTask, placement: &Placement, all: &[&Placement]) -> 
 
 /// Of two tasks on one resource, one ends before the other starts, even if it takes no time.
 fn overlaps(placements: &[&Placement]) -> Vec<Violation> {
-    let mut queues: BTreeMap<&str, Vec<&Placement>> = BTreeMap::new();
+    let mut queues: HashMap<&str, Vec<&Placement>, RandomState> = HashMap::default();
     for placement in placements {
         if let Some(resource) = &placement.resource {
             queues.entry(resource).or_default().push(placement);
         }
     }
     let mut violations = Vec::new();
-    for (resource, mut queue) in queues {
+    for (resource, mut queue) in BTreeMap::from_iter(queues) {
         queue.sort_by_key(|placement| (placement.start, placement.end));
         let mut holder = queue[0];
         for &next in &queue[1..] {
