@@ -122,7 +122,10 @@ pub fn run(args: &Args) -> Result<Exit> {
         View::Svg => analysis.to_svg(),
         View::Csv => analysis.to_csv(),
     })?;
-    Ok(match analysis.status() {
+    let status = analysis.status();
+    // The process is about to end, and freeing a large problem would only delay that.
+    std::mem::forget((problem, analysis));
+    Ok(match status {
         Consistency::Consistent => Exit::Yes,
         Consistency::Inconsistent => Exit::No,
         _ => Exit::Stopped,

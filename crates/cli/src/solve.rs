@@ -86,5 +86,8 @@ pub fn run(args: &Args) -> Result<Exit> {
         View::Svg => solution.to_svg(),
         View::Csv => solution.to_csv(),
     })?;
-    Ok(solution.status().into())
+    let exit = solution.status().into();
+    // The process is about to end, and freeing a large problem would only delay that.
+    std::mem::forget((problem, solution));
+    Ok(exit)
 }

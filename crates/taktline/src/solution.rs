@@ -3,9 +3,7 @@
 mod json;
 mod text;
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 use taktline_model::{Error, Result, Status, Time, any_kind};
 
 use crate::kinds::Kind;
@@ -32,7 +30,8 @@ pub struct Solution {
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     value: Time,
-    fields: Value,
+    /// One JSON object. As text it is many times quicker to make and to free than as a tree.
+    json: String,
 }
 
 impl Schedule {
@@ -40,7 +39,7 @@ impl Schedule {
         let erase = |schedule| {
             Ok(Schedule {
                 value: kind.value(schedule),
-                fields: serde_json::to_value(schedule)
+                json: serde_json::to_string(schedule)
                     .map_err(|cause| Error::new(cause.to_string()))?,
             })
         };
@@ -48,7 +47,7 @@ impl Schedule {
     }
 
     fn typed<S: DeserializeOwned>(&self) -> Option<S> {
-        S::deserialize(&self.fields).ok()
+        serde_json::from_str(&self.json).ok()
     }
 
     fn order<K: Kind>(&self, kind: &K) -> Option<String> {
@@ -143,6 +142,8 @@ impl Solution {
     }
 
     fn time_named(&self, field: &str) -> Option<Time> {
-        Time::deserialize(self.schedules.first()?.fields.get(field)?).ok()
+        let fields = json::fields(&self.schedules.first()?.json);
+        let (_, text) = fields.into_iter().find(|(name, _)| name == field)?;
+        serde_json::from_str(text).ok()
     }
 }

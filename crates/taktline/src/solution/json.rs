@@ -1,10 +1,12 @@
 //! Results as JSON: writing them, reading them back, and replaying them against their problem.
 
+use std::fmt;
 use std::path::Path;
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
-use serde_json::{Value, json};
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::json;
+use serde_json::value::RawValue;
 use taktline_formats::{Source, document};
 use taktline_model::{Error, Exact, Result, Status, Time, Version, Violation, any_kind};
 
@@ -30,15 +32,27 @@ impl Solution {
         if !self.explanation.is_empty() {
             result["explanation"] = json!(self.explanation);
         }
-        let mut schedules = self.schedules.iter().map(|one| one.fields.clone());
-        if let (Value::Object(result), Some(Value::Object(best))) = (&mut result, schedules.next())
-        {
-            result.extend(best);
+        let header = result.to_string();
+        let mut schedules = self.schedules.iter().map(|one| one.json.as_str());
+        let mut all = fields(&header);
+        for (name, text) in schedules.next().map(fields).unwrap_or_default() {
+            match all.iter_mut().find(|field| field.0 == name) {
+                Some(field) => field.1 = text,
+                None => all.push((name, text)),
+            }
+        }
+        let mut result = String::from("{");
+        for (name, text) in all {
+            result.extend(["\"", &name, "\":", text, ","]);
         }
         if schedules.len() > 0 {
-            result["alternatives"] = schedules.collect();
+            result += "\"alternatives\":[";
+            result.extend(schedules.flat_map(|text| [text, ","]));
+            result.pop();
+            result += "],";
         }
-        result.to_string()
+        result.pop();
+        result + "}"
     }
 
     /// Reads a saved result of `problem`, from Taktline or from another tool.
@@ -61,6 +75,30 @@ impl Solution {
             .and_then(|saved| saved.into_solution(problem, kind)))
         .map_err(|error| source.blame(error))
     }
+}
+
+/// The fields of a JSON object in their order, each with the text of its value.
+pub(super) fn fields(object: &str) -> Vec<(String, &str)> {
+    struct Fields;
+
+    impl<'a> Visitor<'a> for Fields {
+        type Value = Vec<(String, &'a str)>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("an object")
+        }
+
+        fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<Self::Value, M::Error> {
+            let mut fields = Vec::new();
+            while let Some((name, value)) = map.next_entry::<String, &RawValue>()? {
+                fields.push((name, value.get()));
+            }
+            Ok(fields)
+        }
+    }
+
+    let mut reader = serde_json::Deserializer::from_str(object);
+    reader.deserialize_map(Fields).unwrap_or_default()
 }
 
 impl Problem {
