@@ -8,10 +8,10 @@ use std::time::Instant;
 
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
-use taktline_engine::slots::Finding;
-use taktline_engine::slots::reference::Model;
 use taktline_model::Stop;
 use taktline_model::sequence::{Rules, StateRule};
+use taktline_slots::Finding;
+use taktline_slots::reference::Model;
 
 /// Every so many slots, the state is given.
 const GIVEN_EVERY: usize = 50;

@@ -1,6 +1,6 @@
 //! Problems and schedules in the user's words, their validation, and the verifier.
 //!
-//! This crate does not depend on the engine, so a schedule is replayed from the problem alone.
+//! This crate does not depend on any solver, so a schedule is replayed from the problem alone.
 //!
 //! Internal to `taktline`: nothing here is a stable interface.
 
@@ -16,16 +16,16 @@ mod outcome;
 pub mod plant;
 mod problem;
 pub mod project;
-mod run;
 pub mod sequence;
 pub mod shop;
+mod stop;
 pub mod switched;
 mod version;
 
 pub use error::{Error, Result};
 pub use outcome::{Outcome, Status, Violation};
 pub use problem::Problem;
-pub use run::{Run, Settings, Stop, Watcher};
+pub use stop::Stop;
 pub use taktline_maxplus::{Exact, Scale, Time};
 pub use version::Version;
 

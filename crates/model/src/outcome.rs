@@ -21,6 +21,20 @@ pub enum Status {
     Unknown,
 }
 
+// For Taktline's own crates; not part of the stable interface.
+#[doc(hidden)]
+impl Status {
+    /// `is_complete` says that the search has left nothing better to find.
+    pub fn of(has_schedule: bool, is_complete: bool) -> Status {
+        match (has_schedule, is_complete) {
+            (true, true) => Status::Optimal,
+            (true, false) => Status::Feasible,
+            (false, true) => Status::Infeasible,
+            (false, false) => Status::Unknown,
+        }
+    }
+}
+
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

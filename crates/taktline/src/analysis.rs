@@ -31,7 +31,7 @@ use std::fmt;
 pub use analyzer::Analyzer;
 pub use parts::{Bound, Critical, Slack, Trajectory};
 use serde::Serialize;
-pub use taktline_engine::analysis::Method;
+pub use taktline_analysis::Method;
 use taktline_model::event_graph::Findings;
 pub use taktline_model::event_graph::{Consistency, Homogeneity, Side};
 use taktline_model::{Time, Version, any_kind};

@@ -6,7 +6,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use taktline_model::{Error, Result, Run, Settings, Stop, Time, any_kind};
+use taktline_model::{Error, Result, Stop, Time, any_kind};
+use taktline_search::{Run, Settings};
 
 use self::recorder::{Listeners, Recorder};
 use crate::kinds::Kind;

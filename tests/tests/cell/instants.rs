@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 use taktline::{Format, Problem, Solver, Status, Time};
-use taktline_model::Settings;
 use taktline_model::cell::Cell;
 use taktline_model::cell::track::Robot;
+use taktline_search::Settings;
 use taktline_tests::case;
 
 use crate::enumeration::all_orders;

@@ -11,7 +11,8 @@ mod verifier;
 
 use serde_json::Value;
 use taktline_model::cell::{Cell, Schedule};
-use taktline_model::{Outcome, Run, Settings, Status, Time};
+use taktline_model::{Outcome, Status, Time};
+use taktline_search::{Run, Settings};
 
 fn cell(fields: Value) -> Cell {
     serde_json::from_value(fields).unwrap()
@@ -24,7 +25,7 @@ fn solve_with(cell: &Cell, settings: Settings) -> Outcome<Schedule> {
             audit,
             ..settings.clone()
         });
-        let outcome = taktline_engine::encode::cell::search(&cell.cycle().unwrap(), &run).unwrap();
+        let outcome = taktline_cell::search(&cell.cycle().unwrap(), &run).unwrap();
         for schedule in &outcome.schedules {
             assert_eq!(cell.verify(schedule), [], "{}", spelled(cell));
         }

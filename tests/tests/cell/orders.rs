@@ -2,11 +2,12 @@
 
 use std::sync::Mutex;
 
-use taktline_engine::encode::cell::{rules_of, rules_of_schedule, search};
+use taktline_cell::{rules_of, rules_of_schedule, search};
 use taktline_formats::Source;
 use taktline_maxplus::sparse::Graph;
 use taktline_model::cell::{Cell, Order, Schedule};
-use taktline_model::{Problem, Run, Settings, Stop, Time, Watcher};
+use taktline_model::{Problem, Stop, Time};
+use taktline_search::{Run, Settings, Watcher};
 use taktline_tests::instance;
 
 use crate::enumeration::all_orders;

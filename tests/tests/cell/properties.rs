@@ -1,7 +1,8 @@
 //! Tiny cells against two enumerations: of all orders, and of all whole-number times.
 
 use taktline_model::cell::{Cell, Cleaning, Cycle, Schedule, TimedMove, phase};
-use taktline_model::{Exact, Settings, Status, Time};
+use taktline_model::{Exact, Status, Time};
+use taktline_search::Settings;
 
 use crate::enumeration::{all_orders, counts};
 use crate::random::{Dice, Size};

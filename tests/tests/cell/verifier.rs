@@ -1,8 +1,9 @@
 //! Corrupted schedules, and schedules replayed against a stricter cell, are rejected by the right rule.
 
-use taktline_engine::encode::cell::search;
+use taktline_cell::search;
 use taktline_model::cell::{Cell, Schedule};
-use taktline_model::{Exact, Run, Settings, Time};
+use taktline_model::{Exact, Time};
+use taktline_search::{Run, Settings};
 
 use crate::orders::example;
 

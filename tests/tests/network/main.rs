@@ -6,10 +6,11 @@ use std::sync::Mutex;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
+use taktline_engine::driver::least_period;
 use taktline_engine::network::{Choice, Condition, Job, Network};
-use taktline_engine::search::least_period;
 use taktline_maxplus::sparse::{Arc, Graph};
-use taktline_model::{Run, Scale, Settings, Status, Time, Watcher};
+use taktline_model::{Scale, Status, Time};
+use taktline_search::{Run, Settings, Watcher};
 
 const LONGEST: i64 = 400;
 

@@ -5,18 +5,19 @@ use std::time::{Duration, Instant};
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
+use taktline_engine::driver::{Timing, least_period};
 use taktline_engine::network::{Choice, Condition, Job, Network, Technique};
-use taktline_engine::search::{Timing, least_period};
 use taktline_maxplus::sparse::{Arc, Graph};
-use taktline_model::{Run, Scale, Settings, Status, Stop, Time, Watcher};
+use taktline_model::{Scale, Status, Stop, Time};
+use taktline_search::{Run, Settings, Watcher};
 
 use super::solve;
 
 const SWITCHES: [&[Technique]; 4] = [
     &[],
     &[Technique::Tour],
-    &[Technique::Sieve],
-    &[Technique::Sieve, Technique::Workload],
+    &[Technique::Relaxation],
+    &[Technique::Relaxation, Technique::Workload],
 ];
 
 /// Single tanks in a row. Move `a` takes a part into tank `a`.
@@ -30,7 +31,7 @@ struct Line {
 
 impl Line {
     /// `width` is a window's, in per cent of its min. Some lines have trips that a detour beats,
-    /// and some have times too fine for the sieve's units.
+    /// and some have times too fine for the relaxation's units.
     fn random(random: &mut SmallRng, moves: usize, width: i64) -> Line {
         let (noise, tick) = (
             [1, 1, 30][random.random_range(0..3)],
@@ -179,7 +180,7 @@ fn with_and_without_each_technique_a_line_has_the_period_that_enumeration_finds(
 #[test]
 fn no_technique_changes_the_period_of_a_line_that_is_too_long_to_enumerate() {
     let (mut random, mut feasible) = (SmallRng::seed_from_u64(2), 0);
-    // The sieve has a width of its own for each of the longer lines.
+    // The relaxation has a width of its own for each of the longer lines.
     let shapes = [(10, 400), (12, 200), (14, 100)].repeat(6).into_iter();
     for (moves, width) in shapes.chain([(20, 40), (36, 20), (52, 10), (70, 10), (130, 4)]) {
         let line = Line::random(&mut random, moves, width);
@@ -211,7 +212,7 @@ fn threads_that_hand_over_branches_all_the_time_find_the_same_period() {
             _ => line.with_one_robot(),
         };
         if case % 2 == 0 {
-            network.switch_off(Technique::Sieve);
+            network.switch_off(Technique::Relaxation);
         }
         let alone = solve(&network, &Run::unwatched(Settings::default()));
         network.switch_off(Technique::Patience);

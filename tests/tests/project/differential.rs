@@ -6,7 +6,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 use taktline_model::project::{Objective, Project};
-use taktline_model::{Settings, Status, Time};
+use taktline_model::{Status, Time};
+use taktline_search::Settings;
 
 use crate::{oracle, project, solve, solve_fast, solve_with};
 

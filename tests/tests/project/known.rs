@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 use serde_json::{Value, json};
 use taktline_formats::Source;
 use taktline_model::project::{Plan, Project};
-use taktline_model::{Problem, Run, Settings, Status, Time};
+use taktline_model::{Problem, Status, Time};
+use taktline_search::{Run, Settings};
 use taktline_tests::{instance, public};
 
 use crate::{optimum, oracle, project, solve, solve_fast, time};
@@ -176,7 +177,7 @@ fn the_lower_bound_is_what_was_proved() {
 fn a_cancelled_search_claims_no_proof() {
     let run = Run::unwatched(Settings::default());
     run.stop.cancelled.store(true, Ordering::Relaxed);
-    let outcome = taktline_control::solve(&example("steel-shop"), &run).unwrap();
+    let outcome = taktline_project::solve(&example("steel-shop"), &run).unwrap();
     assert!(outcome.lower_bound.unwrap() <= time("24/40"));
     assert!(
         outcome

@@ -8,7 +8,8 @@ mod verifier;
 
 use serde_json::Value;
 use taktline_model::project::{Plan, Project};
-use taktline_model::{Outcome, Run, Settings, Status, Time};
+use taktline_model::{Outcome, Status, Time};
+use taktline_search::{Run, Settings};
 
 fn project(fields: Value) -> Project {
     let project: Project = serde_json::from_value(fields).unwrap();
@@ -18,7 +19,7 @@ fn project(fields: Value) -> Project {
 
 /// Solves a project, and checks that any plan is valid and not below the bound.
 fn solve_with(project: &Project, settings: Settings) -> Outcome<Plan> {
-    let outcome = taktline_control::solve(project, &Run::unwatched(settings)).unwrap();
+    let outcome = taktline_project::solve(project, &Run::unwatched(settings)).unwrap();
     for plan in &outcome.schedules {
         assert_eq!(project.verify(plan), []);
         assert!(outcome.lower_bound.unwrap() <= plan.value());

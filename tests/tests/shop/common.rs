@@ -5,7 +5,8 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use taktline_formats::{Format, Source};
 use taktline_model::shop::{Resolved, Resource, Schedule, Shop, Task, verify};
-use taktline_model::{Problem, Result, Run, Settings, Status, Time};
+use taktline_model::{Problem, Result, Status, Time};
+use taktline_search::{Run, Settings};
 
 pub fn random(seed: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(seed)
@@ -36,7 +37,7 @@ pub fn write(shop: &Shop, format: Format) -> String {
 
 /// A schedule that is proved and verified.
 pub fn solve_with(shop: &Shop, settings: Settings) -> Schedule {
-    let mut outcome = taktline_engine::shop::solve(shop, &Run::unwatched(settings)).unwrap();
+    let mut outcome = taktline_shop::solve(shop, &Run::unwatched(settings)).unwrap();
     let schedule = outcome.schedules.remove(0);
     assert_eq!(verify(shop, &schedule), []);
     assert_eq!(

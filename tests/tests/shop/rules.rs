@@ -2,7 +2,8 @@
 
 use taktline_formats::Format;
 use taktline_model::shop::{Schedule, verify};
-use taktline_model::{Exact, Settings, Time};
+use taktline_model::{Exact, Time};
+use taktline_search::Settings;
 
 use crate::common::{example, parse, solve_with};
 

@@ -5,7 +5,8 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use taktline_formats::Format;
 use taktline_model::shop::{Schedule, Shop, verify};
-use taktline_model::{Run, Settings, Status, Stop, Time, Watcher};
+use taktline_model::{Status, Stop, Time};
+use taktline_search::{Run, Settings, Watcher};
 
 use crate::common::{enumerate, example, load, makespan, parse, random, random_shop, solve_with};
 
@@ -125,7 +126,7 @@ fn one_thread_with_one_seed_repeats_exactly() {
 fn a_stop_before_the_start_still_gives_a_schedule_and_a_bound() {
     let (shop, run) = (job_shop(2, 15, 15), Run::unwatched(Settings::default()));
     run.stop.cancelled.store(true, Ordering::Relaxed);
-    let outcome = taktline_engine::shop::solve(&shop, &run).unwrap();
+    let outcome = taktline_shop::solve(&shop, &run).unwrap();
     assert_eq!(outcome.status, Status::Feasible);
     assert_eq!(verify(&shop, &outcome.schedules[0]), []);
     assert!(outcome.lower_bound.unwrap() < outcome.schedules[0].makespan.0);
@@ -149,7 +150,7 @@ fn a_watcher_sees_schedules_fall_and_bounds_rise_until_they_meet() {
         stop: Stop::default(),
         watcher: &log,
     };
-    taktline_engine::shop::solve(&example("farm.ron"), &run).unwrap();
+    taktline_shop::solve(&example("farm.ron"), &run).unwrap();
     let (makespans, bounds) = log.0.into_inner().unwrap();
     assert!(makespans.is_sorted_by(|a, b| a > b) && bounds.is_sorted_by(|a, b| a < b));
     assert_eq!(

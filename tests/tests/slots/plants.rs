@@ -6,9 +6,9 @@ use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 use taktline::{Solver, Status, Time};
-use taktline_engine::encode::plant::{self, Method};
 use taktline_model::plant::{Layout, Plan, Plant};
-use taktline_model::{Run, Settings, Watcher};
+use taktline_plant::{self as plant, Method};
+use taktline_search::{Run, Settings, Watcher};
 
 use crate::{broken, problem, refusal, solve};
 

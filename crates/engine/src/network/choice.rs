@@ -53,12 +53,13 @@ impl Choice {
         }) + self.shift
     }
 
-    pub(crate) fn variable(self) -> usize {
+    /// The number of its variable. Variable 0 is the constant 0.
+    pub fn variable(self) -> usize {
         self.side as usize / 2
     }
 
     /// This choice's value, given each variable's.
-    pub(crate) fn value(self, values: &[i32]) -> i32 {
+    pub fn value(self, values: &[i32]) -> i32 {
         let value = values[self.variable()];
         self.shift
             + if self.side.is_multiple_of(2) {
@@ -118,6 +119,11 @@ impl Condition {
             side: self.side,
             shift: 0,
         }
+    }
+
+    /// Whether it holds, if the value of its choice is known.
+    pub fn holds_with(self, value: impl FnOnce(Choice) -> Option<i32>) -> Option<bool> {
+        Some(value(self.subject())? >= self.least)
     }
 
     pub(crate) fn holds(self, values: &[i32]) -> bool {

@@ -13,20 +13,24 @@ use std::ops::RangeInclusive;
 pub use choice::{Choice, Condition};
 use pumpkin_core::Solver;
 use pumpkin_core::variables::{AffineView, DomainId};
-pub(crate) use round::order_of_service;
-pub use round::{Job, Round};
+pub use round::{Job, Round, order_of_service};
 
 /// A moment that repeats every period, by its number from 0. Event 0 is at time 0.
 pub type Event = usize;
 
 /// `x[to] - x[from] >= weight + cycles * period`, if `when` holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Arc {
-    pub(crate) from: Event,
-    pub(crate) to: Event,
-    pub(crate) weight: i64,
-    pub(crate) cycles: Choice,
-    pub(crate) when: Condition,
+pub struct GuardedArc {
+    /// The earlier event.
+    pub from: Event,
+    /// The later event.
+    pub to: Event,
+    /// In ticks.
+    pub weight: i64,
+    /// The periods that it adds.
+    pub cycles: Choice,
+    /// The condition under which it binds.
+    pub when: Condition,
 }
 
 /// The terms add up to at most `most`, if `when` holds.
@@ -50,8 +54,8 @@ pub(crate) struct Extension {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Technique {
     /// Searching a 16-bit relaxation first.
-    Sieve,
-    /// The sieve's bound from a robot's trips.
+    Relaxation,
+    /// The relaxation's bound from a robot's trips.
     Tour,
     /// The exact propagator's bound from each job's successor.
     Workload,
@@ -65,7 +69,7 @@ pub struct Network {
     pub(crate) events: usize,
     pub(crate) ranges: Vec<RangeInclusive<i32>>,
     pub(crate) implied: Vec<Choice>,
-    pub(crate) arcs: Vec<Arc>,
+    pub(crate) arcs: Vec<GuardedArc>,
     pub(crate) clauses: Vec<Vec<Condition>>,
     pub(crate) sums: Vec<Sum>,
     pub(crate) equalities: Vec<(Choice, Choice)>,
@@ -104,6 +108,49 @@ impl Network {
         }
     }
 
+    /// The number of events.
+    pub fn events(&self) -> usize {
+        self.events
+    }
+
+    /// The number of variables, with the constant.
+    pub fn variables(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// The arcs, in the order in which they were added.
+    pub fn arcs(&self) -> &[GuardedArc] {
+        &self.arcs
+    }
+
+    /// The rounds.
+    pub fn rounds(&self) -> &[Round] {
+        &self.rounds
+    }
+
+    /// Looks for a period in `periods`, in place of those given at the start.
+    pub fn set_periods(&mut self, periods: RangeInclusive<i64>) {
+        self.periods = periods;
+    }
+
+    /// No order's least period is above this, unless the range of periods starts there. That period is
+    /// the weight of a simple circuit over a height of 1 or more, and such a circuit leaves each event
+    /// at most once.
+    pub fn longest_period(&self) -> i64 {
+        let mut heaviest = vec![0; self.events];
+        for arc in &self.arcs {
+            heaviest[arc.from] = arc.weight.max(heaviest[arc.from]);
+        }
+        for round in &self.rounds {
+            let rows = round.gaps.chunks(round.jobs.len().max(1));
+            for (job, gaps) in round.jobs.iter().zip(rows) {
+                heaviest[job.end] = gaps.iter().copied().fold(heaviest[job.end], i64::max);
+            }
+        }
+        let rounding = self.grid.unwrap_or(0) * (self.events as i64 + 1);
+        heaviest.iter().sum::<i64>() + rounding
+    }
+
     /// Keeps the period and every event on multiples of `step`.
     pub fn set_grid(&mut self, step: i64) {
         self.grid = Some(step);
@@ -129,7 +176,8 @@ impl Network {
         choice
     }
 
-    /// A new choice for a count of cycles between two events. Arcs that always hold must bound it both ways.
+    /// A new choice for a count of cycles between two events. Arcs that always hold must bound it
+    /// both ways.
     pub fn cycles(&mut self) -> Choice {
         self.choice(-MOST_CYCLES..=MOST_CYCLES)
     }
@@ -153,7 +201,7 @@ impl Network {
         weight: i64,
         cycles: impl Into<Choice>,
     ) {
-        self.arcs.push(Arc {
+        self.arcs.push(GuardedArc {
             from,
             to,
             weight,
@@ -233,7 +281,7 @@ impl Network {
 /// The most cycles between two events.
 pub const MOST_CYCLES: i32 = 1 << 20;
 
-impl Arc {
+impl GuardedArc {
     /// The arc for the oracle, once its cycles are known.
     pub(crate) fn at_cycles(&self, cycles: i32) -> taktline_maxplus::sparse::Arc {
         taktline_maxplus::sparse::Arc {

@@ -7,7 +7,8 @@ use super::{Choice, Event, Network};
 pub struct Job {
     /// When it takes the resource.
     pub start: Event,
-    /// The event that gaps count from. For a job of fixed length, use `start` and put the length in the gaps.
+    /// The event that gaps count from. For a job of fixed length, use `start` and put the length in
+    /// the gaps.
     pub end: Event,
     /// The arcs keep `end` at least this long after `start`.
     pub least_length: i64,
@@ -16,9 +17,10 @@ pub struct Job {
 /// The order in which a resource serves its jobs.
 #[derive(Clone, Debug)]
 pub struct Round {
-    pub(crate) jobs: Vec<Job>,
+    /// The jobs.
+    pub jobs: Vec<Job>,
     /// From the end of the row's job to the start of the column's, when one directly follows the other.
-    pub(crate) gaps: Vec<i64>,
+    pub gaps: Vec<i64>,
     /// The variable of the first pair of jobs. The other pairs follow it.
     first_pair: Choice,
 }
@@ -44,7 +46,7 @@ impl Round {
 }
 
 /// Sorts jobs by their place in the period that starts with job 0.
-pub(crate) fn order_of_service(count: usize, cycles: impl Fn(usize, usize) -> i32) -> Vec<usize> {
+pub fn order_of_service(count: usize, cycles: impl Fn(usize, usize) -> i32) -> Vec<usize> {
     let comes_first = |a, b| cycles(a, b) == cycles(0, b) - cycles(0, a);
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by_cached_key(|&b| (0..count).filter(|&a| comes_first(a, b)).count());

@@ -5,22 +5,22 @@ use taktline_model::Time;
 use super::lane::Whole;
 use super::periods::{Fraction, Line};
 use super::reasons::Edge;
-use super::{Flow, Halt, Lane, Windows};
-use crate::network::Arc;
-use crate::rules::Rules;
+use super::{Flow, Halt, Lane, TimeWindows};
+use crate::constraints::Constraints;
+use crate::network::GuardedArc;
 
 /// With more arcs waiting than this, finding the strongest costs more than it saves.
 const MOST_COMPARED: usize = 48;
 
-impl<L: Lane> Windows<L> {
+impl<L: Lane> TimeWindows<L> {
     /// Reacts to a rise in an arc's cycles or in its condition.
     #[inline(always)]
-    pub(super) fn wake_arc(&mut self, rules: &Rules, id: u32) -> Flow {
-        let arc = &rules.arcs[id as usize];
-        if arc.when.side > 1 && !self.bounds.refutes(arc.when) {
+    pub(super) fn wake_arc(&mut self, constraints: &Constraints, id: u32) -> Flow {
+        let arc = &constraints.arcs[id as usize];
+        if arc.when.side > 1 && !self.domains.refutes(arc.when) {
             self.matrix.raise_alarm(arc.to, arc.from);
         }
-        if let Some(edge) = self.as_edge(rules, id)? {
+        if let Some(edge) = self.as_edge(constraints, id)? {
             self.waiting.push(edge);
         }
         Ok(())
@@ -28,25 +28,29 @@ impl<L: Lane> Windows<L> {
 
     /// An arc at its fewest cycles, if its condition holds and no path implies it.
     #[inline(always)]
-    pub(super) fn as_edge(&self, rules: &Rules, id: u32) -> Result<Option<Edge<L>>, Halt> {
-        self.edge_if(rules, id, |length, path| length > path)
+    pub(super) fn as_edge(
+        &self,
+        constraints: &Constraints,
+        id: u32,
+    ) -> Result<Option<Edge<L>>, Halt> {
+        self.edge_if(constraints, id, |length, path| length > path)
     }
 
     /// An arc at its fewest cycles, if its condition holds and its length and its path's pass a test.
     #[inline(always)]
     pub(super) fn edge_if(
         &self,
-        rules: &Rules,
+        constraints: &Constraints,
         id: u32,
         test: impl Fn(L::Wide, L::Wide) -> bool,
     ) -> Result<Option<Edge<L>>, Halt> {
-        let (arc, probe) = (&rules.arcs[id as usize], &self.state.probe);
-        let cycles = self.bounds.least(arc.cycles);
+        let (arc, probe) = (&constraints.arcs[id as usize], &self.state.probe);
+        let cycles = self.domains.least(arc.cycles);
         let length = probe.length(arc.weight, cycles);
         // An arc too weak for the lanes is left to the oracle.
         if !test(length, self.matrix.path(arc.from, arc.to).wide())
             || length < -probe.reach.wide()
-            || !self.bounds.holds(arc.when)
+            || !self.domains.holds(arc.when)
         {
             Ok(None)
         } else if length > probe.reach.wide() {
@@ -63,9 +67,9 @@ impl<L: Lane> Windows<L> {
     }
 
     /// Adds the waiting arcs, the strongest first, as it tends to imply the others.
-    pub(super) fn add_waiting(&mut self, rules: &Rules) -> Flow {
+    pub(super) fn add_waiting(&mut self, constraints: &Constraints) -> Flow {
         // A closure from scratch costs about as much as adding a few arcs for each event.
-        if self.waiting.len() > MOST_COMPARED + 4 * rules.events
+        if self.waiting.len() > MOST_COMPARED + 4 * constraints.events
             && std::mem::take(&mut self.may_close_again)
         {
             self.state.stale = true;
@@ -88,22 +92,22 @@ impl<L: Lane> Windows<L> {
                 break;
             }
             let edge = self.waiting.swap_remove(strongest);
-            self.add(rules, edge)?;
+            self.add(constraints, edge)?;
         }
         Ok(())
     }
 
-    pub(super) fn add(&mut self, rules: &Rules, edge: Edge<L>) -> Flow {
-        self.check_circuit(rules, edge)?;
+    pub(super) fn add(&mut self, constraints: &Constraints, edge: Edge<L>) -> Flow {
+        self.check_circuit(constraints, edge)?;
         if self.state.stale {
             return Ok(());
         }
-        self.weigh(&rules.arcs[edge.arc as usize])?;
+        self.weigh(&constraints.arcs[edge.arc as usize])?;
         let chunks = self
             .matrix
             .add(edge.from as usize, edge.to as usize, edge.length)
             .ok_or(Halt::Overflow)?;
-        self.work += (16 + rules.events / 2 + chunks / 3) as u64;
+        self.work += (16 + constraints.events / 2 + chunks / 3) as u64;
         // A learning search may yet take over the root.
         if self.reasons.wanted || self.levels.is_empty() {
             self.edges.push(edge);
@@ -113,7 +117,7 @@ impl<L: Lane> Windows<L> {
 
     /// Keeps track of the weight that a simple path can have, which bounds its height.
     #[inline(always)]
-    pub(super) fn weigh(&mut self, arc: &Arc) -> Flow {
+    pub(super) fn weigh(&mut self, arc: &GuardedArc) -> Flow {
         let heavier = arc.weight.abs() - self.heaviest[arc.from];
         if heavier > 0 {
             self.heaviest[arc.from] += heavier;
@@ -127,7 +131,7 @@ impl<L: Lane> Windows<L> {
 
     /// Looks at the circuit that an edge closes with the longest path back.
     #[inline(always)]
-    pub(super) fn check_circuit(&mut self, rules: &Rules, edge: Edge<L>) -> Flow {
+    pub(super) fn check_circuit(&mut self, constraints: &Constraints, edge: Edge<L>) -> Flow {
         let (back, probe) = (
             self.matrix.path(edge.to as usize, edge.from as usize),
             &self.state.probe,
@@ -143,7 +147,7 @@ impl<L: Lane> Windows<L> {
         if length.wide() + L::Wide::from((-cycles).max(0)) * probe.spread <= L::Wide::ZERO {
             return Ok(());
         }
-        let arc = &rules.arcs[edge.arc as usize];
+        let arc = &constraints.arcs[edge.arc as usize];
         self.respect(
             probe.circuit(back, arc.weight, edge.cycles),
             length > L::ZERO,
@@ -157,12 +161,12 @@ impl<L: Lane> Windows<L> {
         &mut self,
         circuit: Line,
         positive_at_probe: bool,
-        closing: Option<(&Arc, i32)>,
+        closing: Option<(&GuardedArc, i32)>,
     ) -> Flow {
         let (periods, just_below) = (self.state.periods, self.state.probe.just_below);
         let root = Fraction {
-            above: -circuit.weight * circuit.cycles.signum(),
-            below: circuit.cycles.abs() * periods.greatest.below,
+            numerator: -circuit.weight * circuit.cycles.signum(),
+            denominator: circuit.cycles.abs() * periods.greatest.denominator,
         };
         let forbidden = periods.forbids(circuit);
         let raises_least = just_below && circuit.cycles < 0 && root.minus(periods.least) > 0;
@@ -180,7 +184,7 @@ impl<L: Lane> Windows<L> {
             self.culprits = closing.map(|(arc, _)| (arc.from, arc.to));
             return self.fail(start);
         }
-        let (root, whole) = (Time::from(root), self.rules.grid.is_some());
+        let (root, whole) = (Time::from(root), self.constraints.grid.is_some());
         if raises_least {
             self.raise_least(if whole { root.ceil().into() } else { root }, start);
         } else if circuit.cycles > 0 && just_below {

@@ -8,13 +8,13 @@ use taktline_maxplus::sparse::Graph;
 use taktline_model::Time;
 
 use super::assignment::Assignment;
-use super::bounds::Bounds;
+use super::domains::Domains;
 use super::reasons::Span;
-use super::{Lane, Periods, Windows};
+use super::{Lane, Periods, TimeWindows};
+use crate::constraints::{CompiledRound, Constraints, Shortcut};
 use crate::network::Condition;
-use crate::rules::{Rules, Shortcut, Turns};
 
-impl<L: Lane> Windows<L> {
+impl<L: Lane> TimeWindows<L> {
     /// # Panics
     /// If audits are on, and the conditions of `reason` can hold together with `also`.
     #[inline]
@@ -23,13 +23,15 @@ impl<L: Lane> Windows<L> {
             let split = self.reasons.split.take().unwrap_or(Condition::ALWAYS);
             let reason = self.reasons.get(reason);
             assert!(
-                reason.iter().all(|&condition| self.bounds.holds(condition)),
+                reason
+                    .iter()
+                    .all(|&condition| self.domains.holds(condition)),
                 "a reason does not hold: {reason:?}"
             );
             for case in [split, !split] {
                 let premises = [reason, &[also, case]].concat();
                 assert!(
-                    contradict(&self.rules, self.given, &premises),
+                    contradict(&self.constraints, self.given, &premises),
                     "a wrong inference: {premises:?} can all hold"
                 );
             }
@@ -38,48 +40,55 @@ impl<L: Lane> Windows<L> {
 }
 
 /// Whether the premises break a rule at every one of the periods.
-pub(super) fn contradict(rules: &Rules, periods: Periods, premises: &[Condition]) -> bool {
-    let mut bounds = Bounds::new(&rules.lows);
-    premises.iter().for_each(|&premise| bounds.raise(premise));
-    premises.iter().any(|&premise| bounds.refutes(premise))
-        || rules
+pub(super) fn contradict(
+    constraints: &Constraints,
+    periods: Periods,
+    premises: &[Condition],
+) -> bool {
+    let mut domains = Domains::new(&constraints.lower_bounds);
+    premises.iter().for_each(|&premise| domains.raise(premise));
+    premises.iter().any(|&premise| domains.refutes(premise))
+        || constraints
             .clauses
             .iter()
-            .any(|clause| clause.iter().all(|&condition| bounds.refutes(condition)))
-        || rules.sums.iter().any(|sum| {
+            .any(|clause| clause.iter().all(|&condition| domains.refutes(condition)))
+        || constraints.sums.iter().any(|sum| {
             let least = sum
                 .terms
                 .iter()
-                .map(|&(factor, term)| i64::from(factor) * i64::from(bounds.least(term)));
-            bounds.holds(sum.when) && least.sum::<i64>() > sum.most
+                .map(|&(factor, term)| i64::from(factor) * i64::from(domains.least(term)));
+            domains.holds(sum.when) && least.sum::<i64>() > sum.most
         })
-        || rules
+        || constraints
             .shortcuts
             .iter()
-            .any(|shortcut| breaks_shortcut(rules, &bounds, shortcut))
-        || leaves_no_period(rules, &bounds, periods)
+            .any(|shortcut| breaks_shortcut(constraints, &domains, shortcut))
+        || leaves_no_period(constraints, &domains, periods)
 }
 
-fn breaks_shortcut(rules: &Rules, bounds: &Bounds, shortcut: &Shortcut) -> bool {
+fn breaks_shortcut(constraints: &Constraints, domains: &Domains, shortcut: &Shortcut) -> bool {
     let (round, a, b) = (
-        &rules.rounds[shortcut.round],
+        &constraints.rounds[shortcut.round],
         shortcut.earlier,
         shortcut.later,
     );
     let may_be_between = |c| {
-        bounds.most(round.cycles(a, c)) + bounds.most(round.cycles(c, b))
-            >= bounds.least(round.cycles(a, b))
+        domains.most(round.cycles(a, c)) + domains.most(round.cycles(c, b))
+            >= domains.least(round.cycles(a, b))
     };
-    bounds.refutes(shortcut.direct)
+    domains.refutes(shortcut.direct)
         && !(0..round.jobs.len()).any(|c| c != a && c != b && may_be_between(c))
 }
 
-fn leaves_no_period(rules: &Rules, bounds: &Bounds, periods: Periods) -> bool {
-    let arcs = rules.arcs.iter().filter(|arc| bounds.holds(arc.when));
+fn leaves_no_period(constraints: &Constraints, domains: &Domains, periods: Periods) -> bool {
+    let arcs = constraints
+        .arcs
+        .iter()
+        .filter(|arc| domains.holds(arc.when));
     let arcs: Vec<_> = arcs
-        .map(|arc| arc.at_cycles(bounds.least(arc.cycles)))
+        .map(|arc| arc.at_cycles(domains.least(arc.cycles)))
         .collect();
-    let mut graph = Graph::new(rules.events, &arcs);
+    let mut graph = Graph::new(constraints.events, &arcs);
     let Ok(allowed) = graph.interval(periods.least()) else {
         return true;
     };
@@ -89,7 +98,7 @@ fn leaves_no_period(rules: &Rules, bounds: &Bounds, periods: Periods) -> bool {
     });
     // The workload is checked at the ends and in the middle of what the circuits leave.
     let middle = (least + greatest) / 2.into();
-    let samples = match rules.grid {
+    let samples = match constraints.grid {
         Some(_) => [least.ceil(), middle.floor(), greatest.floor()].map(Time::from),
         None => [least, middle, greatest],
     };
@@ -102,16 +111,16 @@ fn leaves_no_period(rules: &Rules, bounds: &Bounds, periods: Periods) -> bool {
             .is_empty()
     };
     let mut is_overloaded = |period| {
-        rules
+        constraints
             .rounds
             .iter()
-            .any(|round| workload(round, bounds, &mut graph, period) > period)
+            .any(|round| workload(round, domains, &mut graph, period) > period)
     };
     samples.into_iter().filter(is_left).all(&mut is_overloaded)
 }
 
 /// The cheapest assignment of successors at one period that the graph allows.
-fn workload(round: &Turns, bounds: &Bounds, graph: &mut Graph, period: Time) -> Time {
+fn workload(round: &CompiledRound, domains: &Domains, graph: &mut Graph, period: Time) -> Time {
     let (count, parts) = (round.jobs.len(), Time::from(period.denominator()));
     if count < 2 {
         return Time::ZERO;
@@ -122,7 +131,7 @@ fn workload(round: &Turns, bounds: &Bounds, graph: &mut Graph, period: Time) -> 
             .expect("the period is allowed");
         let cost = |b: usize| {
             let by_path = paths[round.jobs[b].start]
-                .map(|path| path - period * bounds.most(round.cycles(a, b)).into());
+                .map(|path| path - period * domains.most(round.cycles(a, b)).into());
             if a == b {
                 period + Time::ONE
             } else {

@@ -8,13 +8,13 @@
 //! - one that is positive on part of it moves an end of the interval;
 //! - a choice whose arc would close a forbidden circuit with a longest path is pruned.
 //!
-//! [`Windows`] knows no solver. A depth-first search drives it directly, and [`pumpkin`] wraps it
+//! [`TimeWindows`] knows no solver. A depth-first search drives it directly, and [`pumpkin`] wraps it
 //! for a learning one, with a reason for every inference.
 
 mod arcs;
 mod assignment;
 mod audit;
-mod bounds;
+mod domains;
 mod kernel;
 mod lane;
 mod logic;
@@ -30,11 +30,12 @@ mod workload;
 use std::sync::Arc;
 
 use taktline_model::{Stop, Time};
+use taktline_search::Throttle;
 
+use crate::constraints::Constraints;
 use crate::network::Condition;
-use crate::rules::Rules;
 use assignment::Assignment;
-pub(crate) use bounds::Bounds;
+pub(crate) use domains::Domains;
 pub(crate) use lane::Lane;
 use matrix::Matrix;
 pub(crate) use periods::Periods;
@@ -75,17 +76,17 @@ struct State<L: Lane> {
 #[derive(Clone, Copy, Debug)]
 struct Level<L: Lane> {
     state: State<L>,
-    bounds: usize,
+    domains: usize,
     edges: usize,
     reasons: usize,
 }
 
 /// The bounds of all choices, the interval of periods, and the longest paths.
 #[derive(Clone, Debug)]
-pub(crate) struct Windows<L: Lane> {
-    rules: Arc<Rules>,
+pub(crate) struct TimeWindows<L: Lane> {
+    constraints: Arc<Constraints>,
     stop: Stop,
-    bounds: Bounds,
+    domains: Domains,
     /// The rises of bounds before this one have been propagated.
     propagated: usize,
     matrix: Matrix<L>,
@@ -109,23 +110,27 @@ pub(crate) struct Windows<L: Lane> {
     culprits: Option<(usize, usize)>,
     work: u64,
     work_taken: u64,
-    /// The workload bound runs at a fixpoint while this is above 0, and seldom otherwise.
-    workload_credit: i32,
+    workload: Throttle,
     next_poll: u64,
 }
 
-impl<L: Lane> Windows<L> {
+impl<L: Lane> TimeWindows<L> {
     /// The root of a search in `periods`. Nothing is propagated yet.
-    pub(crate) fn new(rules: &Arc<Rules>, periods: Periods, stop: &Stop, audit: bool) -> Self {
+    pub(crate) fn new(
+        constraints: &Arc<Constraints>,
+        periods: Periods,
+        stop: &Stop,
+        audit: bool,
+    ) -> Self {
         let probe = Probe::unplaced(periods);
-        Windows {
-            rules: Arc::clone(rules),
+        TimeWindows {
+            constraints: Arc::clone(constraints),
             stop: stop.clone(),
-            bounds: Bounds::new(&rules.lows),
+            domains: Domains::new(&constraints.lower_bounds),
             propagated: 0,
-            matrix: Matrix::new(rules.events),
-            edges: Edges::new(rules.events),
-            assignments: rules
+            matrix: Matrix::new(constraints.events),
+            edges: Edges::new(constraints.events),
+            assignments: constraints
                 .rounds
                 .iter()
                 .map(|round| Assignment::new(round.jobs.len()))
@@ -141,7 +146,7 @@ impl<L: Lane> Windows<L> {
             },
             given: periods,
             levels: Vec::new(),
-            heaviest: vec![0; rules.events],
+            heaviest: vec![0; constraints.events],
             heaviest_path: 0,
             waiting: Vec::new(),
             may_close_again: false,
@@ -149,22 +154,22 @@ impl<L: Lane> Windows<L> {
             culprits: None,
             work: 0,
             work_taken: 0,
-            workload_credit: workload::FIRST_CREDIT,
+            workload: Throttle::new(workload::RATES),
             next_poll: WORK_PER_POLL,
         }
     }
 
     /// Propagates every rule for the first time.
     pub(crate) fn start(&mut self) -> Flow {
-        let rules = Arc::clone(&self.rules);
+        let constraints = Arc::clone(&self.constraints);
         if self.state.periods.is_empty() {
             return Err(Halt::Conflict);
         }
-        rules
+        constraints
             .clauses
             .iter()
             .try_for_each(|clause| self.propagate_clause(clause))?;
-        rules
+        constraints
             .sums
             .iter()
             .try_for_each(|sum| self.propagate_sum(sum))?;
@@ -172,12 +177,12 @@ impl<L: Lane> Windows<L> {
     }
 
     /// The lower bound of each side of each variable.
-    pub(crate) fn lows(&self) -> &[i32] {
-        self.bounds.lows()
+    pub(crate) fn lower_bounds(&self) -> &[i32] {
+        self.domains.lower_bounds()
     }
 
-    pub(crate) fn rules(&self) -> &Rules {
-        &self.rules
+    pub(crate) fn constraints(&self) -> &Constraints {
+        &self.constraints
     }
 
     pub(crate) fn periods(&self) -> Periods {
@@ -201,12 +206,12 @@ impl<L: Lane> Windows<L> {
     pub(crate) fn push(&mut self) {
         self.levels.push(Level {
             state: self.state,
-            bounds: self.bounds.rises(),
+            domains: self.domains.rises(),
             edges: self.edges.len(),
             reasons: self.reasons.len(),
         });
         self.matrix.push();
-        self.work += self.bounds.lows().len() as u64 / 4;
+        self.work += self.domains.lower_bounds().len() as u64 / 4;
         self.assignments.iter_mut().for_each(Assignment::push);
     }
 
@@ -214,7 +219,7 @@ impl<L: Lane> Windows<L> {
     pub(crate) fn pop_to(&mut self, level: usize) {
         let Some(&Level {
             state,
-            bounds,
+            domains,
             edges,
             reasons,
         }) = self.levels.get(level)
@@ -227,8 +232,8 @@ impl<L: Lane> Windows<L> {
         self.assignments
             .iter_mut()
             .for_each(|assignment| assignment.pop_to(level));
-        self.bounds.undo_to(bounds);
-        self.propagated = bounds;
+        self.domains.undo_to(domains);
+        self.propagated = domains;
         self.waiting.clear();
         self.edges.truncate(edges);
         self.reasons.truncate(reasons);
@@ -236,17 +241,17 @@ impl<L: Lane> Windows<L> {
 
     /// Takes a condition as true.
     pub(crate) fn assume(&mut self, condition: Condition) -> Flow {
-        if self.bounds.refutes(condition) {
+        if self.domains.refutes(condition) {
             self.culprits = None;
             return Err(Halt::Conflict);
         }
-        self.bounds.raise(condition);
+        self.domains.raise(condition);
         Ok(())
     }
 
     /// Leaves out the periods from `end` on, for as long as this level lasts.
     pub(crate) fn cap(&mut self, end: Time) -> Flow {
-        if self.state.periods.cap(end, self.rules.grid.is_some()) {
+        if self.state.periods.cap(end, self.constraints.grid.is_some()) {
             self.given = Periods {
                 least: self.given.least,
                 ..self.state.periods
@@ -264,45 +269,45 @@ impl<L: Lane> Windows<L> {
 
     /// Runs every rule to a common fixpoint.
     pub(crate) fn propagate(&mut self) -> Flow {
-        let rules = Arc::clone(&self.rules);
+        let constraints = Arc::clone(&self.constraints);
         self.culprits = None;
         loop {
             self.poll()?;
             if self.state.stale {
-                self.rebuild(&rules)?;
-            } else if self.propagated < self.bounds.rises() {
-                let side = self.bounds.risen_side(self.propagated);
+                self.rebuild(&constraints)?;
+            } else if self.propagated < self.domains.rises() {
+                let side = self.domains.risen_side(self.propagated);
                 self.propagated += 1;
                 self.may_close_again = true;
-                self.wake(&rules, side)?;
+                self.wake(&constraints, side)?;
             } else if !self.waiting.is_empty() {
-                self.add_waiting(&rules)?;
+                self.add_waiting(&constraints)?;
             } else {
-                self.prune(&rules)?;
-                if self.propagated == self.bounds.rises() {
-                    self.propagate_shortcuts(&rules)?;
+                self.prune(&constraints)?;
+                if self.propagated == self.domains.rises() {
+                    self.propagate_shortcuts(&constraints)?;
                 }
-                if self.propagated == self.bounds.rises() {
-                    return self.bound_workload(&rules);
+                if self.propagated == self.domains.rises() {
+                    return self.bound_workload(&constraints);
                 }
             }
         }
     }
 
     #[inline]
-    fn wake(&mut self, rules: &Rules, side: usize) -> Flow {
+    fn wake(&mut self, constraints: &Constraints, side: usize) -> Flow {
         self.work += 8;
-        for &clause in rules.clauses_of_side.get(side) {
-            self.propagate_clause(&rules.clauses[clause as usize])?;
+        for &clause in constraints.clauses_of_side.get(side) {
+            self.propagate_clause(&constraints.clauses[clause as usize])?;
         }
-        for &sum in rules.sums_of_side.get(side) {
-            self.propagate_sum(&rules.sums[sum as usize])?;
+        for &sum in constraints.sums_of_side.get(side) {
+            self.propagate_sum(&constraints.sums[sum as usize])?;
         }
-        rules
+        constraints
             .arcs_of_side
             .get(side)
             .iter()
-            .try_for_each(|&arc| self.wake_arc(rules, arc))
+            .try_for_each(|&arc| self.wake_arc(constraints, arc))
     }
 
     #[inline]

@@ -3,33 +3,39 @@
 use taktline_model::Time;
 
 use super::lane::{Lane, Whole};
+use crate::network::MOST_CYCLES;
 
-/// A period as a fraction with a positive denominator. Unlike `Time`, it is never reduced or divided.
+/// No circuit spans more cycles than this, so a tolerance of this size is never the lesser.
+const ANY_HEIGHT: i32 = 4 * MOST_CYCLES;
+
+/// A period as a fraction with a positive denominator. Unlike `Time`, it is never reduced
+/// or divided. It is a circuit's weight over its height, or a whole number of sixteenths, never a
+/// number as the user wrote it. So it has about 52 and 22 bits, and the products below fit `i128`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fraction {
-    pub(super) above: i128,
-    pub(super) below: i128,
+    pub(super) numerator: i128,
+    pub(super) denominator: i128,
 }
 
 impl Fraction {
     #[inline]
     pub(super) fn minus(self, other: Fraction) -> i128 {
-        self.above * other.below - other.above * self.below
+        self.numerator * other.denominator - other.numerator * self.denominator
     }
 }
 
 impl From<Time> for Fraction {
     fn from(time: Time) -> Fraction {
         Fraction {
-            above: time.numerator(),
-            below: time.denominator(),
+            numerator: time.numerator(),
+            denominator: time.denominator(),
         }
     }
 }
 
 impl From<Fraction> for Time {
     fn from(fraction: Fraction) -> Time {
-        Time::new(fraction.above, fraction.below)
+        Time::new(fraction.numerator, fraction.denominator)
     }
 }
 
@@ -114,12 +120,12 @@ impl Periods {
     #[inline]
     pub(super) fn forbids(&self, circuit: Line) -> bool {
         if circuit.cycles > 0 {
-            circuit.weight * self.least.below
-                + circuit.cycles * self.least.above * self.greatest.below
+            circuit.weight * self.least.denominator
+                + circuit.cycles * self.least.numerator * self.greatest.denominator
                 > 0
         } else {
             circuit.weight
-                + circuit.cycles * self.greatest.above
+                + circuit.cycles * self.greatest.numerator
                 + i128::from(self.open && circuit.cycles < 0)
                 > 0
         }
@@ -155,7 +161,6 @@ impl<L: Lane> Probe<L> {
             reach: L::ZERO,
             most_weight: 0,
             tick: zero,
-
             cycle: zero,
             spread: zero,
             tolerance: zero,
@@ -171,10 +176,10 @@ impl<L: Lane> Probe<L> {
         let mut most_weight = i128::MAX;
         if just_below && most_cycles > most_height {
             // A path's height is its weight less its length, over the period: each may take half.
-            reach = reach.min(most_height / 2 * period.above);
-            most_weight = most_height / 2 * period.above / period.below;
+            reach = reach.min(most_height / 2 * period.numerator);
+            most_weight = most_height / 2 * period.numerator / period.denominator;
         }
-        if reach < 2 * period.above {
+        if reach < 2 * period.numerator {
             return None;
         }
         let mut probe = Probe {
@@ -182,11 +187,11 @@ impl<L: Lane> Probe<L> {
             just_below,
             most_weight,
             reach: L::narrow(reach << L::HEIGHT_BITS),
-            tick: Whole::narrow(period.below << L::HEIGHT_BITS),
-            cycle: Whole::narrow((period.above << L::HEIGHT_BITS) - i128::from(just_below)),
+            tick: Whole::narrow(period.denominator << L::HEIGHT_BITS),
+            cycle: Whole::narrow((period.numerator << L::HEIGHT_BITS) - i128::from(just_below)),
             spread: Whole::ZERO,
             tolerance: Whole::narrow(if just_below && !periods.open {
-                1 << 22
+                ANY_HEIGHT
             } else {
                 0
             }),
@@ -197,7 +202,8 @@ impl<L: Lane> Probe<L> {
 
     /// Takes note of the interval's lower end.
     pub(super) fn follow(&mut self, least: Fraction) {
-        let shortest = ((least.above * self.period.below) << L::HEIGHT_BITS) / least.below;
+        let shortest =
+            ((least.numerator * self.period.denominator) << L::HEIGHT_BITS) / least.denominator;
         self.spread = Whole::narrow((self.cycle.into() - shortest).max(0));
     }
 
@@ -214,7 +220,8 @@ impl<L: Lane> Probe<L> {
         (cycles * self.spread).max((-cycles).min(self.tolerance))
     }
 
-    /// A path with these cycles is at most this much shorter anywhere in the interval than at the probe.
+    /// A path with these cycles is at most this much shorter anywhere in the interval than at the
+    /// probe.
     #[inline(always)]
     pub(super) fn most_lost(&self, cycles: i32) -> L::Wide {
         (L::Wide::from(cycles) * self.spread).max((-cycles * i32::from(self.just_below)).into())
@@ -225,8 +232,8 @@ impl<L: Lane> Probe<L> {
         let height = i128::from(path.height());
         Line {
             weight: ((path.into() - height) >> L::HEIGHT_BITS)
-                + height * self.period.above
-                + i128::from(weight) * self.period.below,
+                + height * self.period.numerator
+                + i128::from(weight) * self.period.denominator,
             cycles: i128::from(cycles) - height,
         }
     }

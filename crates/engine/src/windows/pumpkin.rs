@@ -1,4 +1,4 @@
-//! [`Windows`] as a Pumpkin propagator.
+//! [`TimeWindows`] as a Pumpkin propagator.
 //!
 //! Pumpkin owns the choices and learns from conflicts. It has no variable for a time or for the
 //! period. Each call copies the bounds that changed, propagates, and posts what follows.
@@ -19,28 +19,28 @@ use pumpkin_core::variables::DomainId;
 use pumpkin_core::{Solver, declare_inference_label};
 
 use super::reasons::Span;
-use super::{Halt, Lane, Windows};
+use super::{Halt, Lane, TimeWindows};
 use crate::network::Condition;
 
-declare_inference_label!(TimeWindows);
+declare_inference_label!(Circuit);
 
 /// What the propagator shares with the search that drives it.
 #[derive(Debug)]
-pub(crate) struct Shared<L: Lane> {
-    pub(crate) windows: Windows<L>,
+pub(crate) struct Bridge<L: Lane> {
+    pub(crate) windows: TimeWindows<L>,
     /// Set if propagation overflowed or was stopped. The solver is then of no further use.
     pub(crate) halt: Option<Halt>,
     /// The Pumpkin variable of each of ours.
-    pub(crate) domains: Vec<DomainId>,
+    pub(crate) variables: Vec<DomainId>,
     /// The conditions that conflict analysis has met since the search last looked.
     pub(crate) involved: Vec<Condition>,
     /// The bounds when the solver was built, which need no mention in a reason.
-    initial_lows: Vec<i32>,
+    initial_bounds: Vec<i32>,
 }
 
-impl<L: Lane> Shared<L> {
+impl<L: Lane> Bridge<L> {
     pub(crate) fn predicate(&self, condition: Condition) -> Predicate {
-        let domain = self.domains[condition.side as usize / 2];
+        let domain = self.variables[condition.side as usize / 2];
         if condition.side.is_multiple_of(2) {
             Predicate::new(domain, PredicateType::LowerBound, condition.least)
         } else {
@@ -50,14 +50,14 @@ impl<L: Lane> Shared<L> {
 
     /// Our variable for one of Pumpkin's, unless an extension made it.
     pub(crate) fn variable(&self, domain: DomainId) -> Option<usize> {
-        let variable = domain.id().checked_sub(self.domains[0].id())? as usize;
-        (variable < self.domains.len()).then_some(variable)
+        let variable = domain.id().checked_sub(self.variables[0].id())? as usize;
+        (variable < self.variables.len()).then_some(variable)
     }
 
     fn explain(&mut self, reason: Span, predicates: &mut Vec<Predicate>) {
         predicates.clear();
         for &condition in self.windows.reasons.get(reason) {
-            if condition.least > self.initial_lows[condition.side as usize] {
+            if condition.least > self.initial_bounds[condition.side as usize] {
                 predicates.push(self.predicate(condition));
                 self.involved.push(condition);
             }
@@ -69,36 +69,36 @@ impl<L: Lane> Shared<L> {
 /// propagator. Raising the returned variable wakes it.
 pub(crate) fn install<L: Lane>(
     solver: &mut Solver,
-    mut windows: Windows<L>,
-) -> (Rc<RefCell<Shared<L>>>, DomainId) {
+    mut windows: TimeWindows<L>,
+) -> (Rc<RefCell<Bridge<L>>>, DomainId) {
     windows.reasons.wanted = true;
     windows.reasons.inferred.clear();
-    let initial_lows = windows.lows().to_vec();
-    let domains = initial_lows
+    let initial_bounds = windows.lower_bounds().to_vec();
+    let variables = initial_bounds
         .chunks(2)
         .map(|sides| solver.new_bounded_integer(sides[0], -sides[1]))
         .collect();
-    let shared = Rc::new(RefCell::new(Shared {
+    let bridge = Rc::new(RefCell::new(Bridge {
         windows,
         halt: None,
-        domains,
+        variables,
         involved: Vec::new(),
-        initial_lows,
+        initial_bounds,
     }));
     let (bell, tag) = (
         solver.new_bounded_integer(0, 1 << 30),
         solver.new_constraint_tag(),
     );
     solver.add_propagator(Constructor {
-        shared: Rc::clone(&shared),
+        bridge: Rc::clone(&bridge),
         bell,
         tag,
     });
-    (shared, bell)
+    (bridge, bell)
 }
 
 struct Constructor<L: Lane> {
-    shared: Rc<RefCell<Shared<L>>>,
+    bridge: Rc<RefCell<Bridge<L>>>,
     bell: DomainId,
     tag: ConstraintTag,
 }
@@ -110,12 +110,12 @@ impl<L: Lane> PropagatorConstructor for Constructor<L> {
         let mut registration = EventsToRegister::empty();
         // Variable 0 is a constant, so its number is free for the bell.
         registration.add(&self.bell, DomainEvents::LOWER_BOUND, LocalId::from(0));
-        for (variable, domain) in self.shared.borrow().domains.iter().enumerate().skip(1) {
+        for (variable, domain) in self.bridge.borrow().variables.iter().enumerate().skip(1) {
             registration.add(domain, DomainEvents::BOUNDS, LocalId::from(variable as u32));
         }
-        let code = InferenceCode::new(self.tag, TimeWindows);
+        let code = InferenceCode::new(self.tag, Circuit);
         let propagator = WindowsPropagator {
-            shared: self.shared,
+            bridge: self.bridge,
             code,
             risen: Vec::new(),
             predicates: Vec::new(),
@@ -130,9 +130,9 @@ impl<L: Lane> PropagatorConstructor for Constructor<L> {
 
 #[derive(Clone, Debug)]
 struct WindowsPropagator<L: Lane> {
-    shared: Rc<RefCell<Shared<L>>>,
+    bridge: Rc<RefCell<Bridge<L>>>,
     code: InferenceCode,
-    /// Bounds that Pumpkin has and the windows have not yet.
+    /// Domains that Pumpkin has and the windows have not yet.
     risen: Vec<Condition>,
     predicates: Vec<Predicate>,
 }
@@ -152,8 +152,8 @@ impl<L: Lane> Propagator for WindowsPropagator<L> {
         id: LocalId,
         _: OpaqueDomainEvent,
     ) -> EnqueueDecision {
-        let (shared, side, known) = (self.shared.borrow(), 2 * id.unpack(), self.risen.len());
-        let domain = shared.domains[id.unpack() as usize];
+        let (bridge, side, known) = (self.bridge.borrow(), 2 * id.unpack(), self.risen.len());
+        let domain = bridge.variables[id.unpack() as usize];
         let bounds = [
             Condition {
                 side,
@@ -167,7 +167,7 @@ impl<L: Lane> Propagator for WindowsPropagator<L> {
         self.risen.extend(
             bounds
                 .into_iter()
-                .filter(|&bound| !shared.windows.bounds.holds(bound)),
+                .filter(|&bound| !bridge.windows.domains.holds(bound)),
         );
         if side == 0 || self.risen.len() > known {
             EnqueueDecision::Enqueue
@@ -177,7 +177,7 @@ impl<L: Lane> Propagator for WindowsPropagator<L> {
     }
 
     fn synchronise(&mut self, context: NotificationContext) {
-        self.shared
+        self.bridge
             .borrow_mut()
             .windows
             .pop_to(context.get_checkpoint());
@@ -185,40 +185,40 @@ impl<L: Lane> Propagator for WindowsPropagator<L> {
     }
 
     fn propagate(&mut self, mut context: PropagationContext) -> PropagationStatusCP {
-        let shared = &mut *self.shared.borrow_mut();
-        if shared.halt.is_some() {
+        let bridge = &mut *self.bridge.borrow_mut();
+        if bridge.halt.is_some() {
             return Ok(());
         }
         let level = ReadDomains::get_checkpoint(&context);
-        while shared.windows.level() < level {
-            shared.windows.push();
+        while bridge.windows.level() < level {
+            bridge.windows.push();
         }
         let newest = self.risen.last().copied();
         self.risen
             .drain(..)
-            .for_each(|condition| shared.windows.bounds.raise(condition));
-        let flow = shared.windows.propagate();
-        for &(condition, reason) in &shared.windows.reasons.inferred {
+            .for_each(|condition| bridge.windows.domains.raise(condition));
+        let flow = bridge.windows.propagate();
+        for &(condition, reason) in &bridge.windows.reasons.inferred {
             context.post(
-                shared.predicate(condition),
+                bridge.predicate(condition),
                 u64::from(reason.start) << 32 | u64::from(reason.end),
             )?;
         }
-        shared.windows.reasons.inferred.clear();
-        match (flow, shared.windows.reasons.conflict.take()) {
+        bridge.windows.reasons.inferred.clear();
+        match (flow, bridge.windows.reasons.conflict.take()) {
             (Err(Halt::Conflict), Some(reason)) => {
-                shared.explain(reason, &mut self.predicates);
+                bridge.explain(reason, &mut self.predicates);
                 // Analysis needs a condition of this level, which a late inference may lack.
                 if !self.predicates.iter().any(|&predicate| {
                     context.get_checkpoint_for_predicate(predicate) == Some(level)
                 }) {
                     self.predicates
-                        .extend(newest.map(|condition| shared.predicate(condition)));
+                        .extend(newest.map(|condition| bridge.predicate(condition)));
                 }
                 propagator_conflict(self.predicates.iter().copied().collect(), &self.code)
             }
             (flow, _) => {
-                shared.halt = flow.err();
+                bridge.halt = flow.err();
                 Ok(())
             }
         }
@@ -230,7 +230,7 @@ impl<L: Lane> Propagator for WindowsPropagator<L> {
     }
 
     fn lazy_explanation(&mut self, code: u64, _: ExplanationContext) -> LazyExplanation<'_> {
-        self.shared.borrow_mut().explain(
+        self.bridge.borrow_mut().explain(
             Span {
                 start: (code >> 32) as u32,
                 end: code as u32,

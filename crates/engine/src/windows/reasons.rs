@@ -1,6 +1,6 @@
 //! Why each inference holds: the conditions of the arcs on a circuit.
 
-use super::{Flow, Halt, Lane, Windows};
+use super::{Flow, Halt, Lane, TimeWindows};
 use crate::network::Condition;
 
 /// A run of conditions in [`Reasons`].
@@ -128,15 +128,15 @@ impl<L: Lane> Edges<L> {
     }
 }
 
-impl<L: Lane> Windows<L> {
+impl<L: Lane> TimeWindows<L> {
     /// Makes a condition hold, for the reason noted since `start`.
     #[inline]
     pub(super) fn infer(&mut self, condition: Condition, start: usize) -> Flow {
-        if self.bounds.refutes(condition) {
+        if self.domains.refutes(condition) {
             self.reasons.note(!condition);
             return self.fail(start);
         }
-        self.bounds.raise(condition);
+        self.domains.raise(condition);
         if self.reasons.wanted {
             self.audit(self.reasons.since(start), !condition);
             self.reasons
@@ -167,11 +167,11 @@ impl<L: Lane> Windows<L> {
 
     /// Notes the conditions of a longest path, by a depth-first walk along tight edges, oldest first.
     pub(super) fn explain_path(&mut self, from: usize, to: usize) {
-        let Windows {
+        let TimeWindows {
             edges,
             matrix,
             reasons,
-            rules,
+            constraints,
             state,
             ..
         } = self;
@@ -212,7 +212,7 @@ impl<L: Lane> Windows<L> {
         self.work += 12 * edges.walk.len() as u64;
         for &(event, tried) in &edges.walk {
             let edge = edges.leaving[event][tried - 1].1;
-            let arc = &rules.arcs[edge.arc as usize];
+            let arc = &constraints.arcs[edge.arc as usize];
             reasons.note(arc.cycles.at_least(edge.cycles));
             reasons.note(arc.when);
         }

@@ -1,8 +1,8 @@
 //! Rough measures of the paths, in periods. They guide the search, and no inference rests on them.
 
 use super::matrix::Matrix;
-use super::{Lane, Windows};
-use crate::network::Arc;
+use super::{Lane, TimeWindows};
+use crate::network::GuardedArc;
 
 /// What it takes to measure the room that an arc has.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +15,7 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
-    pub(crate) fn of(arc: &Arc) -> Gauge {
+    pub(crate) fn of(arc: &GuardedArc) -> Gauge {
         Gauge {
             from: arc.from as u32,
             to: arc.to as u32,
@@ -40,7 +40,7 @@ pub(crate) struct Ruler<'a, L> {
     per_unit: f32,
 }
 
-impl<L: Lane> Windows<L> {
+impl<L: Lane> TimeWindows<L> {
     pub(crate) fn ruler(&self) -> Ruler<'_, L> {
         let probe = &self.state.probe;
         let per_unit = 1.0 / super::lane::Whole::roughly(probe.cycle).max(1.0);

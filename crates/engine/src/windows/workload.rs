@@ -5,33 +5,29 @@
 //! start to the next: its gap, or more if a longest path says so.
 
 use taktline_model::Time;
+use taktline_search::Rates;
 
 use super::assignment::Assignment;
 use super::lane::Whole;
-use super::{Flow, Halt, Lane, Windows};
+use super::{Flow, Halt, Lane, TimeWindows};
+use crate::constraints::{CompiledRound, Constraints};
 use crate::network::Technique;
-use crate::rules::{Rules, Turns};
 
 /// The bound costs a fifth of a node's time, and only pays where the resource is the bottleneck.
-/// So each run costs a credit, and each conflict earns some. Without credit it runs seldom.
-pub(super) const FIRST_CREDIT: i32 = 32;
-const CREDIT_PER_CONFLICT: i32 = 16;
-const SKIPPED_WITHOUT_CREDIT: i32 = 16;
+pub(super) const RATES: Rates = Rates {
+    first: 32,
+    reward: 16,
+    most: 1024,
+    idle_interval: 16,
+};
 
-impl<L: Lane> Windows<L> {
-    pub(super) fn bound_workload(&mut self, rules: &Rules) -> Flow {
-        if !rules.uses(Technique::Workload) {
+impl<L: Lane> TimeWindows<L> {
+    pub(super) fn bound_workload(&mut self, constraints: &Constraints) -> Flow {
+        if !constraints.uses(Technique::Workload) || !self.workload.is_due() {
             return Ok(());
         }
-        self.workload_credit -= 1;
-        if self.workload_credit < 0 {
-            if self.workload_credit > -SKIPPED_WITHOUT_CREDIT {
-                return Ok(());
-            }
-            self.workload_credit = 0;
-        }
         let mut assignments = std::mem::take(&mut self.assignments);
-        let mut rounds = rules
+        let mut rounds = constraints
             .rounds
             .iter()
             .zip(&mut assignments)
@@ -41,14 +37,14 @@ impl<L: Lane> Windows<L> {
         flow
     }
 
-    fn bound_round(&mut self, round: &Turns, assignment: &mut Assignment) -> Flow {
+    fn bound_round(&mut self, round: &CompiledRound, assignment: &mut Assignment) -> Flow {
         let periods = self.state.periods;
-        let enough =
-            ((periods.greatest.above - i128::from(periods.open)) / periods.greatest.below) as i64;
+        let enough = ((periods.greatest.numerator - i128::from(periods.open))
+            / periods.greatest.denominator) as i64;
         let mut total = self.cheapest(round, assignment, enough)?;
         let start = self.reasons.len();
         let raises_least =
-            |total: i64| i128::from(total) * periods.least.below > periods.least.above;
+            |total: i64| i128::from(total) * periods.least.denominator > periods.least.numerator;
         if self.reasons.wanted && !self.levels.is_empty() {
             // A reason names a path for many pairs, which only a conflict or an audit is worth.
             if !(total > enough || self.reasons.audited && raises_least(total)) {
@@ -59,7 +55,7 @@ impl<L: Lane> Windows<L> {
             total = self.explain_cheapest(round, enough)?;
         }
         if total > enough {
-            self.workload_credit = (self.workload_credit + CREDIT_PER_CONFLICT).min(1 << 10);
+            self.workload.reward();
             return self.fail(start);
         }
         if raises_least(total) {
@@ -71,7 +67,7 @@ impl<L: Lane> Windows<L> {
     /// The least cost of an assignment, or any bound on it that is above `enough`.
     fn cheapest(
         &mut self,
-        round: &Turns,
+        round: &CompiledRound,
         assignment: &mut Assignment,
         enough: i64,
     ) -> Result<i64, Halt> {
@@ -91,13 +87,14 @@ impl<L: Lane> Windows<L> {
 
     /// Notes the paths that the bound rests on. It is solved afresh, as old prices may rest on paths
     /// that longer ones have since replaced.
-    fn explain_cheapest(&mut self, round: &Turns, enough: i64) -> Result<i64, Halt> {
+    fn explain_cheapest(&mut self, round: &CompiledRound, enough: i64) -> Result<i64, Halt> {
         let count = round.jobs.len();
         let mut assignment = Assignment::new(count);
         let total = self.cheapest(round, &mut assignment, enough)?;
         for (a, b) in (0..count * count).map(|pair| (pair / count, pair % count)) {
             if a != b && assignment.price(a, b) > round.least_turn(a, b) {
-                self.reasons.note(self.bounds.floor_of(-round.cycles(a, b)));
+                self.reasons
+                    .note(self.domains.floor_of(-round.cycles(a, b)));
                 self.explain_path(round.jobs[a].start, round.jobs[b].start);
             }
         }
@@ -108,12 +105,12 @@ impl<L: Lane> Windows<L> {
 
     /// The least whole time from the start of `a` to that of `b`, if `b` directly follows it.
     #[inline(always)]
-    fn cost(&self, round: &Turns, a: usize, b: usize, enough: i64) -> i64 {
+    fn cost(&self, round: &CompiledRound, a: usize, b: usize, enough: i64) -> i64 {
         let (direct, cycles) = (round.least_turn(a, b), round.cycles(a, b));
-        let most = self.bounds.most(cycles);
+        let most = self.domains.most(cycles);
         if a == b {
             return enough + 1;
-        } else if most > self.bounds.least(cycles) {
+        } else if most > self.domains.least(cycles) {
             return direct;
         }
         let (path, probe) = (
@@ -125,10 +122,10 @@ impl<L: Lane> Windows<L> {
             return direct;
         }
         let parts = i64::narrow((shortest >> L::HEIGHT_BITS).min(i64::MAX.into()));
-        (if probe.period.below == 1 {
+        (if probe.period.denominator == 1 {
             parts
         } else {
-            parts / probe.period.below as i64
+            parts / probe.period.denominator as i64
         })
         .min(enough + 1)
         .max(direct)

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use taktline_engine::analysis::{Method, Request, cell, event_graph, interval_model, switched};
+use taktline_analysis::{Method, Request, event_graph, interval_model, switched};
+use taktline_cell::analysis as cell;
 use taktline_model::event_graph::Findings;
 use taktline_model::{self as model, Error, Result, Time};
 use taktline_report::text::analysis::InFull;

@@ -1,9 +1,10 @@
 //! A robotic cell as a kind of problem.
 
-use taktline_engine::encode::cell::solve;
+use taktline_cell::solve;
 use taktline_model::cell::{Cell, Schedule};
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
 use taktline_report::text::cell::{describe, order};
+use taktline_search::Run;
 
 use super::Kind;
 

@@ -1,10 +1,11 @@
 //! Event graphs and Time Interval Models: a periodic trajectory at the least cycle time.
 
-use taktline_engine::analysis::{event_graph, interval_model};
+use taktline_analysis::{event_graph, interval_model};
 use taktline_model::event_graph::{EventGraph, Firings};
 use taktline_model::interval_model::IntervalModel;
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
 use taktline_report::text::analysis;
+use taktline_search::Run;
 
 use super::Kind;
 

@@ -1,9 +1,10 @@
 //! The public multi-hoist benchmark as a kind of problem.
 
-use taktline_engine::encode::hoist_benchmark::solve;
+use taktline_cell::benchmark::solve;
 use taktline_model::hoist_benchmark::{HoistBenchmark, Schedule};
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
 use taktline_report::text::hoist_benchmark::describe;
+use taktline_search::Run;
 
 use super::Kind;
 

@@ -10,7 +10,8 @@ mod switched;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
+use taktline_search::Run;
 
 /// Joins one kind of problem to its solver, its verifier and its text.
 pub(crate) trait Kind: Sync {

@@ -1,8 +1,9 @@
 //! Plants: a plan over a finite horizon.
 
-use taktline_engine::encode::plant::{self, Method};
 use taktline_model::plant::{Plan, Plant};
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
+use taktline_plant::{self as plant, Method};
+use taktline_search::Run;
 
 use super::Kind;
 

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use taktline_model::project::{Plan, Project};
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
 use taktline_report::text;
+use taktline_search::Run;
 
 use super::Kind;
 use crate::Solution;
@@ -27,7 +28,7 @@ impl Kind for Project {
     }
 
     fn solve(&self, run: &Run<Plan>) -> Result<Outcome<Plan>> {
-        taktline_control::solve(self, run)
+        taktline_project::solve(self, run)
     }
 
     fn verify(&self, plan: &Plan) -> Vec<Violation> {

@@ -1,7 +1,8 @@
 //! Shops.
 
 use taktline_model::shop::{self, Schedule, Shop};
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
+use taktline_search::Run;
 
 use super::Kind;
 
@@ -21,7 +22,7 @@ impl Kind for Shop {
     }
 
     fn solve(&self, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
-        taktline_engine::shop::solve(self, run)
+        taktline_shop::solve(self, run)
     }
 
     fn verify(&self, schedule: &Schedule) -> Vec<Violation> {

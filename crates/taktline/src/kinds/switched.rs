@@ -2,7 +2,8 @@
 
 use taktline_model::sequence::Order;
 use taktline_model::switched::Switched;
-use taktline_model::{Outcome, Result, Run, Time, Violation};
+use taktline_model::{Outcome, Result, Time, Violation};
+use taktline_search::Run;
 
 use super::Kind;
 
@@ -29,7 +30,7 @@ impl Kind for Switched {
     }
 
     fn solve(&self, run: &Run<Order>) -> Result<Outcome<Order>> {
-        taktline_engine::encode::switched::solve(self, run)
+        taktline_sequence::solve(self, run)
     }
 
     fn verify(&self, order: &Order) -> Vec<Violation> {

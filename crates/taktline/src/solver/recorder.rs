@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use taktline_model::{Error, Outcome, Result, Status, Time, Watcher};
+use taktline_model::{Error, Outcome, Result, Status, Time};
+use taktline_search::Watcher;
 
 use crate::kinds::Kind;
 use crate::solution::Schedule;

@@ -1,0 +1,140 @@
+//! What the threads of one search share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use taktline_model::{Error, Stop, Time};
+use taktline_search::Incumbents;
+use taktline_search::Settings;
+
+use super::branching::Branching;
+use super::oracle::Oracle;
+use super::subsolver::Strategy;
+use crate::constraints::Constraints;
+use crate::network::{Choice, Network, Technique};
+use crate::relaxation::CompiledNetwork;
+
+/// A complete set of choices with its earliest times, in the unit of the constraints.
+#[derive(Debug)]
+pub(super) struct Leaf {
+    pub(super) times: Vec<Time>,
+    pub(super) values: Vec<i32>,
+}
+
+/// One search, as every thread sees it.
+pub(super) struct Search<'a> {
+    pub(super) network: &'a Network,
+    pub(super) constraints: Arc<Constraints>,
+    pub(super) settings: &'a Settings,
+    pub(super) stop: &'a Stop,
+    /// The best distinct orders so far, by their periods.
+    pub(super) incumbents: Incumbents<'a, Time, Leaf>,
+    /// Whether a schedule of this period ends the search.
+    is_enough: &'a (dyn Fn(Time) -> bool + Sync),
+    /// The choices that tell orders apart.
+    pub(super) order: Vec<Choice>,
+    /// How to search for the proof, and near a good schedule.
+    pub(super) strategy: Strategy,
+    pub(super) local_strategy: Strategy,
+    pub(super) branching: Branching,
+    /// What the relaxation needs, if it suits the network.
+    pub(super) compiled: Option<Arc<CompiledNetwork>>,
+    finished: AtomicBool,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        network: &'a Network,
+        mut constraints: Constraints,
+        settings: &'a Settings,
+        stop: &'a Stop,
+        incumbents: Incumbents<'a, Time, Leaf>,
+        is_enough: &'a (dyn Fn(Time) -> bool + Sync),
+    ) -> Self {
+        let mut order: Vec<Choice> = network
+            .order
+            .iter()
+            .map(|&choice| constraints.choice(choice))
+            .collect();
+        if order.is_empty() {
+            order = (1..constraints.decided).map(Choice::of_variable).collect();
+        }
+        let has_extensions = !network.extensions.is_empty();
+        // Without the relaxation, learning pays where choices switch arcs on and off.
+        let conditional = constraints.arcs[..constraints.own_arcs]
+            .iter()
+            .filter(|arc| arc.when.side > 1)
+            .count();
+        let shape = if has_extensions || 8 * conditional > constraints.arcs.len() {
+            Strategy::Learning
+        } else {
+            Strategy::Exact
+        };
+        // Only Pumpkin runs extensions.
+        let compiled = (!has_extensions && constraints.uses(Technique::Relaxation))
+            .then(|| CompiledNetwork::new(&constraints).map(Arc::new))
+            .flatten();
+        let local_strategy = match compiled {
+            _ if has_extensions => Strategy::Learning,
+            Some(_) => Strategy::Relaxed,
+            None => Strategy::Exact,
+        };
+        // Only its clauses can rule out the orders already listed.
+        let strategy = match local_strategy {
+            _ if settings.top > 1 => Strategy::Learning,
+            Strategy::Relaxed => Strategy::Relaxed,
+            _ => shape,
+        };
+        if settings.top > 1 {
+            order
+                .iter()
+                .for_each(|&choice| constraints.always_decide(choice));
+        }
+        let branching = Branching::new(&constraints, shape);
+        Search {
+            network,
+            constraints: Arc::new(constraints),
+            settings,
+            stop,
+            incumbents,
+            is_enough,
+            order,
+            strategy,
+            local_strategy,
+            branching,
+            compiled,
+            finished: AtomicBool::new(false),
+        }
+    }
+
+    /// Has the oracle evaluate a complete set of choices, keeps it if it ranks, and returns its period.
+    pub(super) fn submit(&self, oracle: &mut Oracle, values: &[i32]) -> Option<Time> {
+        let period = oracle.least_period(&self.constraints, values)?;
+        let same_order = |other: &Leaf| {
+            (self.order.iter()).all(|choice| choice.value(&other.values) == choice.value(values))
+        };
+        let leaf = || Leaf {
+            times: oracle.times(period),
+            values: values.to_vec(),
+        };
+        self.incumbents.offer(period, same_order, leaf);
+        if (self.is_enough)(period) || self.incumbents.is_settled() {
+            self.finish();
+        }
+        Some(period)
+    }
+
+    /// Ends the search without an answer.
+    pub(super) fn fail(&self, error: Error) {
+        self.incumbents.fail(error);
+        self.finish();
+    }
+
+    pub(super) fn finish(&self) {
+        self.finished.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.finished.load(Ordering::Relaxed) || self.stop.is_due()
+    }
+}

@@ -1,0 +1,16 @@
+//! What every solver needs, once.
+//!
+//! Internal to `taktline`: nothing here is a stable interface.
+
+mod conflict;
+mod incumbents;
+pub mod pumpkin;
+mod run;
+mod threads;
+mod throttle;
+
+pub use conflict::shrink_conflict;
+pub use incumbents::{Incumbent, Incumbents};
+pub use run::{Run, Settings, Watcher};
+pub use threads::{lock, on_threads};
+pub use throttle::{Rates, Throttle};

@@ -1,0 +1,68 @@
+//! The orders, split by length, by the factor of the shares, and by the mode that comes first.
+
+use std::ops::RangeInclusive;
+
+use super::Question;
+use taktline_slots::{Shape, count_ranges};
+
+/// The orders of one length that start with one mode. No order is in two cases, in any rotation.
+#[derive(Clone, Debug)]
+pub(super) struct Case {
+    pub(super) length: usize,
+    pub(super) first: usize,
+    /// How often each mode may appear.
+    pub(super) counts: Vec<RangeInclusive<usize>>,
+}
+
+/// All cases, shortest first. They end early if the run is to stop.
+pub(super) fn cases(question: Question) -> impl Iterator<Item = Case> {
+    let states = &question.rules.states;
+    let shares: usize = states
+        .iter()
+        .filter_map(|state| state.share)
+        .map(|share| share as usize)
+        .sum();
+    let factors = move |length: usize| {
+        (1..=length.checked_div(shares).unwrap_or(1)).map(move |factor| (length, factor))
+    };
+    (question.lengths.clone().flat_map(factors))
+        .take_while(move |_| !question.stop.is_due())
+        .filter_map(move |(length, factor)| Some((length, counts(question, length, factor)?)))
+        .flat_map(|(length, counts)| by_first_mode(length, counts))
+}
+
+fn counts(question: Question, length: usize, factor: usize) -> Option<Vec<RangeInclusive<usize>>> {
+    let mut rules = question.rules.clone();
+    for (mode, state) in rules.states.iter_mut().enumerate() {
+        state.usable &= question.oracle.mode(mode).is_some();
+        if let Some(share) = state.share {
+            let count = share * factor as u32;
+            state.min_count = state.min_count.max(count);
+            state.max_count = Some(state.max_count.map_or(count, |most| most.min(count)));
+        }
+    }
+    count_ranges(&rules, length, Shape::Cyclic)
+}
+
+/// Starts with the rarest mode that must appear. If none must, each is the first in turn, and is
+/// then kept out of the later cases.
+fn by_first_mode(
+    length: usize,
+    mut counts: Vec<RangeInclusive<usize>>,
+) -> impl Iterator<Item = Case> {
+    let modes = 0..counts.len();
+    let needed = modes.clone().filter(|&mode| *counts[mode].start() > 0);
+    let firsts = needed
+        .min_by_key(|&mode| counts[mode].end())
+        .map_or(modes, |mode| mode..mode + 1);
+    firsts.filter_map(move |first| {
+        let (least, most) = std::mem::replace(&mut counts[first], 0..=0).into_inner();
+        let mut counts = counts.clone();
+        counts[first] = least.max(1)..=most;
+        (most > 0).then_some(Case {
+            length,
+            first,
+            counts,
+        })
+    })
+}

@@ -1,0 +1,259 @@
+//! A plan as a graph: the precedences, and a queue on each machine.
+
+use rand::RngExt;
+
+use super::Random;
+use crate::plan::Plan;
+use crate::ticks::Ticks;
+
+/// A task's place in the graph, and its longest paths.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Node {
+    pub way: usize,
+    pub machine: usize,
+    /// Its position in its machine's queue.
+    pub position: usize,
+    /// Its neighbours in that queue. The node behind the last task stands for none.
+    previous: usize,
+    next: usize,
+    /// Its position in a topological order.
+    rank: usize,
+    pub duration: i64,
+    /// The longest path up to its end, and from its start on.
+    pub end: i64,
+    pub rest: i64,
+    /// Its head and tail by way of its own precedences, not of its machine.
+    pub ready: i64,
+    pub after: i64,
+}
+
+/// Puts a task on the machine of `way`, at this position of the queue without it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Move {
+    pub task: usize,
+    pub way: usize,
+    pub position: usize,
+}
+
+pub(super) struct Graph<'a> {
+    pub shop: &'a Ticks,
+    pub nodes: Vec<Node>,
+    pub queues: Vec<Vec<usize>>,
+    pub makespan: i64,
+    order: Vec<usize>,
+    delayed: Vec<usize>,
+    is_delayed: Vec<bool>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(shop: &'a Ticks, plan: &Plan) -> Self {
+        let mut graph = Graph {
+            shop,
+            nodes: vec![Node::default(); shop.tasks() + 1],
+            queues: vec![Vec::new(); shop.machines.len()],
+            makespan: 0,
+            order: plan.order(shop),
+            delayed: Vec::new(),
+            is_delayed: vec![false; shop.tasks() + 1],
+        };
+        for rank in 0..shop.tasks() {
+            let task = graph.order[rank];
+            let way = plan.way[task];
+            let position = graph.queues[shop.ways[way].machine].len();
+            graph.nodes[task].rank = rank;
+            graph.insert(Move {
+                task,
+                way,
+                position,
+            });
+        }
+        graph.measure(0, shop.tasks() - 1);
+        graph
+    }
+
+    pub fn plan(&self) -> Plan {
+        let nodes = &self.nodes[..self.shop.tasks()];
+        Plan {
+            way: nodes.iter().map(|node| node.way).collect(),
+            start: nodes.iter().map(|node| node.end - node.duration).collect(),
+            makespan: self.makespan,
+        }
+    }
+
+    /// The task at a position of a queue, or the node that stands for none.
+    pub fn at(&self, machine: usize, position: usize) -> usize {
+        self.queues[machine]
+            .get(position)
+            .copied()
+            .unwrap_or(self.shop.tasks())
+    }
+
+    /// False only if no path leads from one task to the other.
+    fn may_reach(&self, from: usize, to: usize) -> bool {
+        let (a, b) = (&self.nodes[from], &self.nodes[to]);
+        from == to
+            || (a.end <= b.end - b.duration && a.rest - a.duration >= b.rest && a.rank < b.rank)
+    }
+
+    /// Whether `task` can surely follow `other` on a machine without closing a circle.
+    pub fn can_follow(&self, task: usize, other: usize) -> bool {
+        other == self.shop.tasks()
+            || !self.shop.followers[task]
+                .iter()
+                .any(|&follower| self.may_reach(follower, other))
+    }
+
+    /// Whether `task` can surely precede `other` on a machine without closing a circle.
+    pub fn can_precede(&self, task: usize, other: usize) -> bool {
+        other == self.shop.tasks()
+            || !self.shop.leaders[task]
+                .iter()
+                .any(|&leader| self.may_reach(other, leader))
+    }
+
+    /// Fills `path` with a longest path, first task first. Ties are broken at random.
+    pub fn critical_path(&self, path: &mut Vec<usize>, random: &mut Random) {
+        let none = self.shop.tasks();
+        let last = self.queues.iter().filter_map(|queue| queue.last().copied());
+        let mut next = pick(
+            last.filter(|&task| self.nodes[task].end == self.makespan),
+            random,
+        );
+        path.clear();
+        while let Some(task) = next {
+            path.push(task);
+            let node = &self.nodes[task];
+            let before = self.shop.leaders[task]
+                .iter()
+                .copied()
+                .chain([node.previous]);
+            let start = node.end - node.duration;
+            next = pick(
+                before.filter(|&other| other != none && self.nodes[other].end == start),
+                random,
+            );
+        }
+        path.reverse();
+    }
+
+    /// Makes a move that closes no circle.
+    pub fn apply(&mut self, step: Move) {
+        let none = self.shop.tasks();
+        let old = self.nodes[step.task];
+        self.queues[old.machine].remove(old.position);
+        self.renumber(old.machine, old.position);
+        self.nodes[old.previous].next = old.next;
+        self.nodes[old.next].previous = old.previous;
+        self.insert(step);
+
+        // At most one of the two new arcs runs against the topological order.
+        let Node {
+            previous,
+            next,
+            rank,
+            ..
+        } = self.nodes[step.task];
+        let (mut first, mut last) = (rank, rank);
+        if previous != none && self.nodes[previous].rank > rank {
+            last = self.nodes[previous].rank;
+        } else if next != none && self.nodes[next].rank < rank {
+            first = self.nodes[next].rank;
+        }
+        self.delay_first(first, last);
+        self.measure(first, last);
+    }
+
+    fn insert(
+        &mut self,
+        Move {
+            task,
+            way,
+            position,
+        }: Move,
+    ) {
+        let machine = self.shop.ways[way].machine;
+        let (previous, next) = (
+            self.at(machine, position.wrapping_sub(1)),
+            self.at(machine, position),
+        );
+        self.queues[machine].insert(position, task);
+        self.renumber(machine, position);
+        let duration = self.shop.ways[way].duration;
+        self.nodes[task] = Node {
+            way,
+            machine,
+            previous,
+            next,
+            duration,
+            ..self.nodes[task]
+        };
+        self.nodes[previous].next = task;
+        self.nodes[next].previous = task;
+    }
+
+    fn renumber(&mut self, machine: usize, from: usize) {
+        for (position, &task) in self.queues[machine].iter().enumerate().skip(from) {
+            self.nodes[task].position = position;
+        }
+    }
+
+    /// Moves the task of rank `first`, and all up to rank `last` that depend on it, behind the others.
+    fn delay_first(&mut self, first: usize, last: usize) {
+        let mut free = first;
+        for rank in first..=last {
+            let task = self.order[rank];
+            if rank == first
+                || self.is_delayed[self.nodes[task].previous]
+                || self.shop.leaders[task]
+                    .iter()
+                    .any(|&leader| self.is_delayed[leader])
+            {
+                self.is_delayed[task] = true;
+                self.delayed.push(task);
+            } else {
+                (self.order[free], self.nodes[task].rank) = (task, free);
+                free += 1;
+            }
+        }
+        for (task, rank) in self.delayed.drain(..).zip(free..) {
+            (self.order[rank], self.nodes[task].rank) = (task, rank);
+            self.is_delayed[task] = false;
+        }
+    }
+
+    /// Renews the heads from rank `first` on, and the tails up to rank `last`.
+    fn measure(&mut self, first: usize, last: usize) {
+        let (shop, nodes) = (self.shop, &mut self.nodes[..]);
+        for &task in &self.order[first..] {
+            let leaders = shop.leaders[task].iter();
+            let ready = leaders.fold(shop.release[task], |ready, &leader| {
+                ready.max(nodes[leader].end)
+            });
+            nodes[task].ready = ready;
+            nodes[task].end = ready.max(nodes[nodes[task].previous].end) + nodes[task].duration;
+        }
+        for &task in self.order[..=last].iter().rev() {
+            let followers = shop.followers[task].iter();
+            let after = followers.fold(0, |after, &follower| after.max(nodes[follower].rest));
+            nodes[task].after = after;
+            nodes[task].rest = after.max(nodes[nodes[task].next].rest) + nodes[task].duration;
+        }
+        let ends = self
+            .queues
+            .iter()
+            .filter_map(|queue| queue.last())
+            .map(|&task| nodes[task].end);
+        self.makespan = ends.max().unwrap_or(0);
+    }
+}
+
+/// One of the items, each as likely as any other.
+fn pick(items: impl Iterator<Item = usize>, random: &mut Random) -> Option<usize> {
+    let mut picked = None;
+    for (item, count) in items.zip(1_u32..) {
+        if count == 1 || random.random_range(0..count) == 0 {
+            picked = Some(item);
+        }
+    }
+    picked
+}

@@ -1,0 +1,94 @@
+//! Chains of slots under a transition graph, counts and counters.
+//!
+//! After Barták, "Constraint models for complex state transitions" (2007). A slot is a variable
+//! whose value is a state's position in the [`Rules`]. `runs` is the compound model's filtering,
+//! `compound` joins it to Pumpkin, and `reference` has the paper's other two models.
+//!
+//! Internal to `taktline`: nothing here is a stable interface.
+
+#[cfg(any(test, feature = "audit"))]
+pub mod audit;
+mod compound;
+mod counters;
+mod counts;
+mod grid;
+mod interrupt;
+mod occurrences;
+mod posting;
+pub mod reference;
+mod runs;
+mod threads;
+mod words;
+
+pub use counts::count_ranges;
+pub use grid::Grid;
+pub use interrupt::{Interrupt, interruptible};
+pub use posting::{Budget, Poster};
+use pumpkin_core::Solver;
+use pumpkin_core::predicate;
+use pumpkin_core::variables::{AffineView, DomainId};
+pub use runs::Runs;
+use taktline_model::sequence::{Initial, Rules};
+pub use threads::{discard, on_threads};
+pub use words::drop_needless;
+use words::first_word;
+pub use words::{Finding, contradiction, find_word};
+
+/// A Pumpkin variable.
+pub type Variable = AffineView<DomainId>;
+
+/// How a chain begins and ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// The first slot follows the last.
+    Cyclic,
+    /// It runs once, and its last run may be cut short.
+    Open(Option<Initial>),
+    /// Like `Open`, but the last slots may stay empty. An empty slot's value is the number of states.
+    Padded(Option<Initial>),
+}
+
+impl Shape {
+    fn initial(self) -> Option<Initial> {
+        match self {
+            Shape::Cyclic => None,
+            Shape::Open(initial) | Shape::Padded(initial) => initial,
+        }
+    }
+
+    /// How many values a slot may take.
+    fn values(self, rules: &Rules) -> usize {
+        rules.states.len() + usize::from(matches!(self, Shape::Padded(_)))
+    }
+}
+
+/// Requires the `slots` to obey all of the `rules`. Once the slots are fixed, propagation alone
+/// decides whether they do, so the variables made here need no branching.
+pub fn post_chain(solver: &mut Solver, rules: &Rules, slots: &[Variable], shape: Shape) {
+    Poster::new(solver).chain(rules, slots, shape);
+}
+
+impl Poster<'_> {
+    /// As [`post_chain`], under this poster's interrupt.
+    pub fn chain(&mut self, rules: &Rules, slots: &[Variable], shape: Shape) {
+        if slots.is_empty() || self.solver.is_inconsistent() {
+            return;
+        }
+        let last = shape.values(rules) as i32 - 1;
+        for slot in slots {
+            self.clause([predicate![slot >= 0]]);
+            self.clause([predicate![slot <= last]]);
+            for (state, _) in (0..).zip(&rules.states).filter(|(_, state)| !state.usable) {
+                self.clause([predicate![slot != state]]);
+            }
+        }
+        compound::post(self, rules, slots, shape);
+        counts::post(self, rules, slots, shape);
+        for counter in &rules.counters {
+            counters::post(self, counter, slots, shape);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;
