@@ -306,11 +306,9 @@ def list_single_robot(draft: Draft) -> None:
 def listings(fields: Json) -> Iterator[Json]:
     """The ways to list a cell's single robot: without a track, and with one where the cell allows it."""
     cell, robots = Cell(fields), [{"name": "r"}]
-    if cell.two_arms:  # Listed robots have one arm each.
-        return
     yield {"robots": robots}
     rides_in_time = all(move.carry >= move.lift + move.ride + move.lower for move in cell.moves)
-    if "speed" in fields and rides_in_time:
+    if "speed" in fields and rides_in_time and not cell.two_arms:
         yield {"robots": robots, "track": {"clearance": 1}}
 
 

@@ -148,6 +148,9 @@ impl<'a> Builder<'a> {
             }
         }
         builder.check_laps()?;
+        if !options.every_schedule {
+            builder.network.limit_cycles(builder.most_cycles());
+        }
         let longest = builder.network.longest_period().max(builder.least_period);
         builder.network.set_periods(builder.least_period..=longest);
         Ok(Some(builder))

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use taktline_model::cell::{Cycle, Order, Schedule};
 use taktline_model::{Outcome, Result, Status, Stop};
-use taktline_search::{Run, Settings, Watcher};
+use taktline_search::{LIST_IS_CUT, Run, Settings, Watcher};
 
 use super::Decoded;
 use super::build::Builder;
@@ -48,9 +48,7 @@ pub(super) fn best(
         asked = asked.saturating_mul(4);
         let longer = search(asked)?;
         if longer.status != Status::Optimal {
-            outcome
-                .explanation
-                .push("The search stopped before the list of orders was full.".into());
+            outcome.explanation = vec![LIST_IS_CUT.into()];
             return Ok(outcome);
         }
         outcome = longer;

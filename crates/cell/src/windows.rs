@@ -10,6 +10,7 @@ use taktline_model::{Error, Result};
 
 use super::Cause;
 use super::build::{Builder, Moment};
+use super::stations::bounded;
 use taktline_engine::network::MOST_CYCLES;
 
 impl Builder<'_> {
@@ -43,12 +44,25 @@ impl Builder<'_> {
                 .is_none_or(|max| self.ticks(max - stay.min) > width)
     }
 
-    /// The period that the stations need for their shortest stays.
+    /// The period that the stations need for their shortest stays, and for handling.
     fn busiest_station(&self) -> i64 {
         let stations = &self.cycle.cell.stations;
         let mut work = vec![0; stations.len()];
         for stay in &self.cycle.stays {
             work[stay.station] += self.ticks(stay.min);
+        }
+        for part in &self.cycle.parts {
+            let (input, output) = (
+                self.cycle.moves[part.first()].from,
+                self.cycle.moves[part.last()].to,
+            );
+            // A loop unloads and loads in one handling.
+            for station in [input]
+                .into_iter()
+                .chain((output != input).then_some(output))
+            {
+                work[station] += self.ticks(stations[station].handling.unwrap_or_default());
+            }
         }
         let periods = work
             .iter()
@@ -67,18 +81,31 @@ impl Builder<'_> {
 
     /// The cycles in which each move can start, counted from the first move.
     ///
-    /// Each part enters within two periods after part 0, and one move lasts a period at most.
+    /// Each part enters within two periods after part 0, and a move lasts a period at most for each arm.
     pub(super) fn laps_of_moves(&self) -> Vec<RangeInclusive<i32>> {
         let within = |laps: i128| laps.clamp((-MOST_CYCLES).into(), MOST_CYCLES.into()) as i32;
         if let Some((spans, period)) = self.options.pinned {
             let laps = spans.iter().map(|span| within((span.0 / period).floor()));
             return laps.map(|lap| lap - 1..=lap).collect();
         }
+        let arms = i128::from(self.cycle.cell.arms.unwrap_or(1));
         let mut most = vec![2; self.cycle.moves.len()];
         for stay in &self.cycle.stays {
-            most[stay.lift] = most[stay.drop] + 1 + i128::from(self.most_laps(stay));
+            most[stay.lift] = most[stay.drop] + arms + i128::from(self.most_laps(stay));
         }
         most.into_iter().map(|most| 0..=within(most)).collect()
+    }
+
+    /// No two moments are more periods apart than this.
+    ///
+    /// Moves are at most their laps apart, or twice that once segments are moved to their anchors. A
+    /// handling lasts at most a period for each place, and a carrier's return one for each carrier.
+    pub(super) fn most_cycles(&self) -> i32 {
+        let cell = self.cycle.cell;
+        let laps = self.laps_of_moves().iter().map(|laps| laps.end() + 2).max();
+        let docks = cell.stations.iter().filter(|it| it.handling.is_some());
+        let margin = docks.map(|dock| bounded(dock.places())).max().unwrap_or(0);
+        2 * (laps.unwrap_or(0) + margin + cell.carriers.map_or(0, bounded) + 1)
     }
 
     pub(super) fn check_laps(&self) -> Result<()> {

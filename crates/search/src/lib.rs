@@ -11,6 +11,6 @@ mod throttle;
 
 pub use conflict::shrink_conflict;
 pub use incumbents::{Incumbent, Incumbents};
-pub use run::{Run, Settings, Watcher};
+pub use run::{LIST_IS_CUT, Run, Settings, Watcher, within_grace};
 pub use threads::{lock, on_threads};
 pub use throttle::{Rates, Throttle};

@@ -1,5 +1,7 @@
 //! What a solver is told about one run: its settings, when to stop, and whom to tell of progress.
 
+use std::time::{Duration, Instant};
+
 use taktline_model::{Stop, Time};
 
 /// The user's choices for a run.
@@ -77,4 +79,21 @@ impl<S> Run<'_, S> {
             watcher: &(),
         }
     }
+}
+
+/// What a result says if a stop has shortened its list of orders.
+pub const LIST_IS_CUT: &str = "The search stopped before the list of orders was full.";
+
+/// How long after a stop the rest of a list of schedules may still be worked on.
+const GRACE: Duration = Duration::from_millis(50);
+
+/// The first item, and as many more as are taken before the stop or shortly after it.
+pub fn within_grace<T>(items: impl Iterator<Item = T>, stop: &Stop) -> impl Iterator<Item = T> {
+    let mut stopped: Option<Instant> = None;
+    items.take_while(move |_| {
+        !stop.is_due()
+            || stopped
+                .replace(stopped.unwrap_or_else(Instant::now))
+                .is_none_or(|at| at.elapsed() < GRACE)
+    })
 }

@@ -137,6 +137,18 @@ fn a_shop_whose_moves_take_no_time_is_as_fast_as_its_busiest_machine() {
 }
 
 #[test]
+fn a_dock_alone_sets_the_pace_of_moves_that_take_no_time() {
+    for (places, handling, least) in [(1, 7, Time::from(21)), (5, 1, Time::new(3, 5))] {
+        let cell = cell(json!({
+            "stations": [{"name": "dock", "handling": handling, "capacity": places}],
+            "travel": [[0]],
+            "products": [{"name": "a", "per_cycle": 3, "route": [{"station": "dock"}, {"station": "dock"}]}],
+        }));
+        assert_eq!(optimum(&cell), Some(least));
+    }
+}
+
+#[test]
 fn where_nothing_takes_time_no_schedule_is_called_optimal() {
     let cell = cell(json!({
         "stations": [{"name": "in"}, {"name": "tank"}],

@@ -17,7 +17,7 @@ mod worker;
 
 use taktline_model::{Error, Outcome, Result, Scale, Status, Time};
 use taktline_search::Run;
-use taktline_search::{Incumbent, Incumbents};
+use taktline_search::{Incumbent, Incumbents, LIST_IS_CUT, within_grace};
 
 use crate::constraints::{Constraints, Unprepared};
 use crate::network::{Choice, Condition, Event, Network};
@@ -114,9 +114,16 @@ pub fn least_period<S>(
         &is_enough,
     );
     portfolio::run(&search)?;
-    let wanted = |found: &Incumbent<Time, Leaf>| is_wanted(found.value).then(|| decode(found));
-    let outcome = search.incumbents.conclude(|period| period * unit, wanted)?;
-    let schedules: Vec<S> = outcome.schedules.into_iter().flatten().collect();
+    let outcome = search.incumbents.conclude(
+        |period| period * unit,
+        |found| (found.value, found.solution.clone()),
+    )?;
+    let listed = outcome.schedules.len();
+    let wanted = (outcome.schedules.into_iter()).filter(|found| is_wanted(found.0));
+    let schedules: Vec<S> = (within_grace(wanted, &run.stop))
+        .map(|(value, solution)| decode(&Incumbent { value, solution }))
+        .collect();
+    let is_cut = target.is_none() && schedules.len() < listed;
     let is_complete = outcome.status == Status::Optimal
         || (outcome.lower_bound).is_none_or(|bound| target.is_some_and(|target| target < bound));
     let status = Status::of(!schedules.is_empty(), is_complete);
@@ -124,6 +131,6 @@ pub fn least_period<S>(
         status,
         schedules,
         lower_bound: outcome.lower_bound.filter(|_| status != Status::Infeasible),
-        explanation: Vec::new(),
+        explanation: Vec::from_iter(is_cut.then(|| LIST_IS_CUT.into())),
     })
 }

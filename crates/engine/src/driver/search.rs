@@ -15,7 +15,7 @@ use crate::network::{Choice, Network, Technique};
 use crate::relaxation::CompiledNetwork;
 
 /// A complete set of choices with its earliest times, in the unit of the constraints.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Leaf {
     pub(super) times: Vec<Time>,
     pub(super) values: Vec<i32>,

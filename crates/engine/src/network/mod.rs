@@ -176,10 +176,17 @@ impl Network {
         choice
     }
 
-    /// A new choice for a count of cycles between two events. Arcs that always hold must bound it
-    /// both ways.
+    /// A new choice for a count of cycles between two events. See [`Network::limit_cycles`].
     pub fn cycles(&mut self) -> Choice {
         self.choice(-MOST_CYCLES..=MOST_CYCLES)
+    }
+
+    /// Declares that no count from [`Network::cycles`] so far is further from 0 than this. Arcs bound
+    /// no count at a period of 0, nor while they are off, and a search would try each value.
+    pub fn limit_cycles(&mut self, most: i32) {
+        let counts =
+            (self.ranges.iter_mut()).filter(|range| **range == (-MOST_CYCLES..=MOST_CYCLES));
+        counts.for_each(|range| *range = -most.min(MOST_CYCLES)..=most.min(MOST_CYCLES));
     }
 
     /// A new yes-or-no choice.

@@ -248,10 +248,12 @@ impl<'a> Cycle<'a> {
 
     /// The move that takes a copy of a product to a step.
     pub fn find(&self, product: &str, copy: usize, step: usize) -> Option<usize> {
-        let part = self
+        let product = (self.cell.products.iter()).position(|known| known.name == product)?;
+        let key = |part: &Part| (part.product, part.copy);
+        let part = &self.parts[self
             .parts
-            .iter()
-            .find(|part| part.copy == copy && self.cell.products[part.product].name == product)?;
+            .binary_search_by_key(&(product, copy), key)
+            .ok()?];
         part.moves.clone().nth(step.checked_sub(1)?)
     }
 
