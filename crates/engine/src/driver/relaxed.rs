@@ -171,7 +171,7 @@ impl RelaxedTree {
             Err(halt) => Err(halt),
             Ok(()) => {
                 search.fail(Error::internal(
-                    "the search passed over an order that nothing constraints out",
+                    "the search passed over an order that nothing rules out",
                 ));
                 Err(Halt::Stopped)
             }
