@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import flow_shop_peer as peer
-from harness import ROOT, geometric_mean, print_header, print_row, solve, taktline
+from harness import ROOT, print_header, print_row, solve, taktline
 
 MEMORY_LIMIT = 2 << 30
 CHAINS = [(10, 10, 100), (30, 30, 300), (300, 1000, 1000)]
@@ -20,27 +20,20 @@ MIX = [3, 3, 2, 2, 2, 2]
 SHOPS = [(machines, wait) for machines in (5, 10) for wait in (5, 20, 60)]
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
-
-
 def cpu_of_children() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def plant(seconds: float) -> str:
+def plant(seconds: float) -> None:
     """Section 2.1 of Barták's paper."""
     file = ROOT / "instances/plant/two-machines.ron"
     print_header(["two machines", "status", "makespan", "CPU seconds"])
-    times = []
     for question, flags in [("any plan", ["--target", "100"]), ("least makespan", [])]:
         before = cpu_of_children()
         result = solve(file, seconds, 1, *flags).result
         used = cpu_of_children() - before
-        times.append(used if result["makespan"] else float("inf"))
         print_row([question, result["status"], result["makespan"], f"{used:.3f}"])
-    return f"Two machines, a plan in under 1 s of CPU: {times[0]:.3f} s, {verdict(times[0] < 1)}."
 
 
 def chain_binary() -> Path:
@@ -71,7 +64,7 @@ def first_word(command: list[str], seconds: float) -> tuple[float | str, float]:
     return "out of memory" if complaint else f"over {seconds:g}", usage.ru_maxrss / 1024
 
 
-def chains(seconds: float) -> str:
+def chains(seconds: float) -> None:
     """A first word with each of the paper's three models."""
     binary = str(chain_binary())
     print_header(["states", "longest run", "slots", "model", "seconds", "MB"])
@@ -80,14 +73,11 @@ def chains(seconds: float) -> str:
             time, megabytes = first_word([binary, model, *map(str, size)], seconds)
             shown = time if isinstance(time, str) else f"{time:.3f}"
             print_row([*size, model, shown, f"{megabytes:.0f}"])
-    met = not isinstance(time, str) and megabytes < 200
-    return f"300 states over 1000 slots, in under 200 MB: {megabytes:.0f} MB, {verdict(met)}."
 
 
-def flow_shops(seconds: float) -> str:
+def flow_shops(seconds: float) -> None:
     """Time to proof, against CP-SAT."""
     print_header(["machines", "longest wait", "cycle time", "seconds", "CP-SAT", "seconds", "ratio"])
-    ratios = []
     for seed, (machines, wait) in enumerate(SHOPS):
         shop = peer.generate(MIX, machines, wait, seed)
         with tempfile.TemporaryDirectory() as folder:
@@ -100,16 +90,11 @@ def flow_shops(seconds: float) -> str:
             least = math.ceil(Fraction(ours["cycle_time"]))
             if theirs.cycle_time < least or (theirs.proved and theirs.cycle_time > least):
                 raise SystemExit(f"the solvers disagree on {shop}")
-        ratios.append(theirs.seconds / ours["seconds"] if proved else 1e-9)
+        ratio = theirs.seconds / ours["seconds"] if proved else 0
         over = "" if theirs.proved else "> "
         value = ours["cycle_time"] if proved else f"{ours['cycle_time']} (not proved)"
-        peer_columns = [theirs.cycle_time, f"{over}{theirs.seconds:.2f}", f"{over}{ratios[-1]:.0f}"]
+        peer_columns = [theirs.cycle_time, f"{over}{theirs.seconds:.2f}", f"{over}{ratio:.0f}"]
         print_row([machines, wait, value, f"{ours['seconds']:.4f}", *peer_columns])
-    mean, least_ratio = geometric_mean(ratios), min(ratios)
-    return (
-        f"Flow shops, 10 times faster to proof than CP-SAT: at least {mean:.0f} times in the "
-        f"geometric mean and {least_ratio:.0f} at worst, {verdict(least_ratio >= 10)}."
-    )
 
 
 def main() -> None:
@@ -119,12 +104,10 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=20, help="seconds for each run")
     arguments = parser.parse_args()
     taktline()
-    summary = []
     for name, part in parts.items():
         if arguments.filter in name:
-            summary.append(part(arguments.time_limit))
+            part(arguments.time_limit)
             print()
-    print("\n".join(f"- {line}" for line in summary))
 
 
 if __name__ == "__main__":
