@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use taktline_model::Stop;
 use taktline_model::sequence::{Rules, StateRule};
 use taktline_slots::Finding;
-use taktline_slots::reference::Model;
+use taktline_slots::reference::Formulation;
 
 /// Every so many slots, the state is given.
 const GIVEN_EVERY: usize = 50;
@@ -41,17 +41,12 @@ fn random_rules(states: usize, longest: u32, random: &mut Random) -> Rules {
 fn given_states(rules: &Rules, slots: usize, random: &mut Random) -> Vec<Option<usize>> {
     let (mut word, mut state) = (Vec::new(), 0);
     while word.len() < slots {
-        let StateRule {
-            min_run,
-            max_run,
-            next,
-            ..
-        } = &rules.states[state];
-        let run = random.random_range(*min_run..=max_run.unwrap_or(u32::MAX).min(min_run + 10));
+        let rule = &rules.states[state];
+        let longest = rule.max_run.unwrap_or(u32::MAX).min(rule.min_run + 10);
+        let run = random.random_range(rule.min_run..=longest);
         word.extend(std::iter::repeat_n(state, run as usize));
-        state = next
-            .as_ref()
-            .map_or(state, |next| next[random.random_range(0..next.len())]);
+        let next = rule.next.as_ref();
+        state = next.map_or(state, |next| next[random.random_range(0..next.len())]);
     }
     (0..slots)
         .map(|slot| slot.is_multiple_of(GIVEN_EVERY).then_some(word[slot]))
@@ -73,9 +68,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: slot_models basic|tabular|compound STATES LONGEST_RUN SLOTS".into());
     };
     let model = match model.as_str() {
-        "basic" => Model::Basic,
-        "tabular" => Model::Tabular,
-        "compound" => Model::Compound,
+        "basic" => Formulation::Basic,
+        "tabular" => Formulation::Tabular,
+        "compound" => Formulation::Compound,
         other => return Err(format!("there is no model named {other:?}").into()),
     };
     let mut random = Random::seed_from_u64(1);

@@ -2,14 +2,14 @@
 
 use pumpkin_core::predicate;
 use pumpkin_core::variables::TransformableVariable;
-use taktline_model::Stop;
 use taktline_model::plant::{Unit, Wait};
 use taktline_model::sequence::Effect;
+use taktline_search::pumpkin::Variable;
+use taktline_slots::{Poster, Shape};
 
-use super::model::Model;
-use super::reached::Reached;
-use super::sizes::Sizes;
-use taktline_slots::{Poster, Shape, Variable};
+use crate::model::Tasks;
+use crate::reached::Reached;
+use crate::sizes::Sizes;
 
 /// A stage that may fill a slot. Times are in ticks.
 #[derive(Clone, Copy, Debug)]
@@ -39,14 +39,14 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    /// Posts a resource's chain, unless the run stops first.
+    /// Posts a resource's chain.
     pub(super) fn post(
         poster: &mut Poster,
         sizes: &Sizes,
         index: usize,
-        model: &Model,
-        stop: &Stop,
-    ) -> Option<Chain> {
+        tasks: &[Tasks],
+        makespan: Variable,
+    ) -> Chain {
         let unit = &sizes.layout.units[index];
         let fillers = sizes.holds(index).map(|(recipe, position, hold)| Filler {
             recipe,
@@ -59,19 +59,13 @@ impl Chain {
             fillers: fillers.collect(),
             slots: Vec::new(),
         };
-        let zero = poster.variable(0, 0);
+        let zero = poster.constant(0);
         let mut counts = vec![zero; chain.fillers.len()];
-        let state = |poster: &mut Poster, state: usize| poster.variable(state as i32, state as i32);
-        let mut previous = unit
-            .initial
-            .map(|initial| (state(poster, initial.state), zero));
+        let mut previous = (unit.initial).map(|it| (poster.constant(it.state as i32), zero));
         // A resource that can do nothing still has its rules to meet, with one empty slot.
         for _ in 0..sizes.slots[index].max(1) {
-            if stop.is_due() {
-                return None;
-            }
             let slot = chain.slot(poster, sizes, unit, counts);
-            counts = chain.count(poster, &slot, model);
+            counts = chain.count(poster, &slot, tasks);
             if let Some(previous) = previous {
                 follow(poster, sizes, unit, previous, &slot);
             }
@@ -80,21 +74,18 @@ impl Chain {
         }
         let states: Vec<Variable> = chain.slots.iter().map(|slot| slot.state).collect();
         poster.chain(&unit.rules, &states, Shape::Padded(unit.initial));
-        poster.at_most([previous?.1, model.makespan.scaled(-1)], 0);
-        chain.join_doings(poster, &counts, model);
-        chain.imply_totals(poster, sizes, index, model);
-        Some(chain)
+        let end = previous.map_or(zero, |(_, end)| end);
+        poster.at_most([end, makespan.scaled(-1)], 0);
+        chain.join_tasks(poster, &counts, tasks);
+        chain.imply_totals(poster, sizes, index, tasks, makespan);
+        chain
     }
 
     fn slot(&self, poster: &mut Poster, sizes: &Sizes, unit: &Unit, before: Vec<Variable>) -> Slot {
         let (empty, horizon) = (unit.rules.states.len() as i32, sizes.horizon as i32);
         let filler = poster.variable(0, self.fillers.len() as i32);
-        let states: Vec<i32> = self
-            .fillers
-            .iter()
-            .map(|filler| filler.state as i32)
-            .chain([empty])
-            .collect();
+        let states = self.fillers.iter().map(|filler| filler.state as i32);
+        let states: Vec<i32> = states.chain([empty]).collect();
         let state = poster.variable(0, empty);
         for value in 0..=empty {
             let fillers = (0..).zip(&states).filter(|it| *it.1 == value);
@@ -106,12 +97,8 @@ impl Chain {
                 .for_each(|&is| poster.clause([!is, predicate![state == value]]));
             poster.clause(is_one.into_iter().chain([predicate![state != value]]));
         }
-        let durations: Vec<i32> = self
-            .fillers
-            .iter()
-            .map(|filler| filler.duration)
-            .chain([0])
-            .collect();
+        let durations = self.fillers.iter().map(|filler| filler.duration);
+        let durations: Vec<i32> = durations.chain([0]).collect();
         let duration = poster.variable(0, *durations.iter().max().unwrap_or(&0));
         for (index, &value) in (0..).zip(&durations) {
             let other = predicate![filler != index];
@@ -140,16 +127,11 @@ impl Chain {
     }
 
     /// How often each filler appears up to and including this slot.
-    fn count(&self, poster: &mut Poster, slot: &Slot, model: &Model) -> Vec<Variable> {
+    fn count(&self, poster: &mut Poster, slot: &Slot, tasks: &[Tasks]) -> Vec<Variable> {
         let count = |(index, (filler, &before)): (i32, (&Filler, &Variable))| {
-            let most = model.doings[filler.recipe]
-                .starts
-                .len()
-                .min(self.slots.len() + 1);
-            let (after, is_it) = (
-                poster.variable(0, most as i32),
-                poster.indicator(predicate![slot.filler == index]),
-            );
+            let most = tasks[filler.recipe].starts.len().min(self.slots.len() + 1);
+            let after = poster.variable(0, most as i32);
+            let is_it = poster.indicator(predicate![slot.filler == index]);
             poster.sum([before, is_it, after.scaled(-1)], 0);
             after
         };
@@ -159,61 +141,49 @@ impl Chain {
             .collect()
     }
 
-    /// The doings counted up to a slot end by its end, and the others start no earlier than it does.
-    fn join_doings(&self, poster: &mut Poster, totals: &[Variable], model: &Model) {
+    /// The tasks counted up to a slot end by its end, and the others start no earlier than it does.
+    fn join_tasks(&self, poster: &mut Poster, totals: &[Variable], tasks: &[Tasks]) {
         for (index, filler) in self.fillers.iter().enumerate() {
-            let doings = &model.doings[filler.recipe];
-            poster.sum([totals[index], doings.count.scaled(-1)], 0);
+            let tasks = &tasks[filler.recipe];
+            poster.sum([totals[index], tasks.count.scaled(-1)], 0);
             let before = self.slots.iter().map(|slot| slot.before[index]);
             let after = before.clone().skip(1).chain([totals[index]]);
-            let ends = self
-                .slots
-                .iter()
-                .map(|slot| slot.end.offset(-filler.offset - filler.duration));
-            let starts = self
-                .slots
-                .iter()
-                .map(|slot| slot.start.offset(-filler.offset));
-            let code = poster.inference_code();
-            poster.solver.add_propagator(Reached::at_least(
-                &doings.starts,
-                after.zip(ends).collect(),
-                code.clone(),
-            ));
-            poster.solver.add_propagator(Reached::at_most(
-                &doings.starts,
-                before.zip(starts).collect(),
-                code,
-            ));
+            let (slots, code) = (self.slots.iter(), poster.inference_code());
+            let ends = slots
+                .clone()
+                .map(|it| it.end.offset(-filler.offset - filler.duration));
+            let starts = slots.map(|it| it.start.offset(-filler.offset));
+            let ended = Reached::at_least(&tasks.starts, after.zip(ends).collect(), code.clone());
+            let started = Reached::at_most(&tasks.starts, before.zip(starts).collect(), code);
+            poster.solver.add_propagator(ended);
+            poster.solver.add_propagator(started);
         }
     }
 
-    /// What the chain implies for the numbers of doings. It prunes long before the slots are filled.
-    fn imply_totals(&self, poster: &mut Poster, sizes: &Sizes, index: usize, model: &Model) {
+    /// What the chain implies for the numbers of tasks. It prunes long before the slots are filled.
+    fn imply_totals(
+        &self,
+        poster: &mut Poster,
+        sizes: &Sizes,
+        index: usize,
+        tasks: &[Tasks],
+        makespan: Variable,
+    ) {
         let total = |factor: &dyn Fn(&Filler) -> i32| -> Vec<Variable> {
             let counted = self.fillers.iter().filter(|filler| factor(filler) != 0);
             counted
-                .map(|filler| model.doings[filler.recipe].count.scaled(factor(filler)))
+                .map(|filler| tasks[filler.recipe].count.scaled(factor(filler)))
                 .collect()
         };
         let slots = sizes.slots[index] as i32;
         poster.at_most(total(&|_| 1), slots);
         if (self.fillers.len() as i64 + 1) * sizes.horizon < i32::MAX.into() {
-            poster.at_most(
-                [
-                    total(&|filler| filler.duration),
-                    vec![model.makespan.scaled(-1)],
-                ]
-                .concat(),
-                0,
-            );
+            let mut load = total(&|filler| filler.duration);
+            load.push(makespan.scaled(-1));
+            poster.at_most(load, 0);
         }
-        for counter in sizes.layout.units[index]
-            .rules
-            .counters
-            .iter()
-            .filter(|it| it.limit <= slots as u32)
-        {
+        let counters = &sizes.layout.units[index].rules.counters;
+        for counter in counters.iter().filter(|it| it.limit <= slots as u32) {
             let factor = |filler: &Filler| match counter.effects[filler.state] {
                 Effect::Counts => 1,
                 Effect::Resets => -(counter.limit as i32),
@@ -254,11 +224,8 @@ fn follow(
                 ],
             };
             for limit in limits.into_iter().flatten() {
-                poster.clause(
-                    [predicate![state != from as i32], limit]
-                        .into_iter()
-                        .chain(other.clone()),
-                );
+                let clause = [predicate![state != from as i32], limit];
+                poster.clause(clause.into_iter().chain(other.clone()));
             }
         }
     }

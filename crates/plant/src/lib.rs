@@ -1,8 +1,8 @@
 //! A plan for a plant, or the one with the least makespan.
 //!
-//! Each resource has a chain of slots that slide in time (Barták, section 4; `chain`). All doings
+//! Each resource has a chain of slots that slide in time (Barták, section 4; `chain`). All tasks
 //! of one activity last equally long, so they pass every resource in the same order: the `k`-th
-//! slot that a stage fills belongs to the `k`-th doing. Running counts along each chain therefore
+//! slot that a stage fills belongs to the `k`-th task. Running counts along each chain therefore
 //! say which slots act together (`reached`), and what is in stock (`stocks`). Every time is a whole
 //! number of ticks, which loses no plan's makespan, as all rules bound differences of times.
 //!
@@ -24,61 +24,57 @@ mod stocks;
 use taktline_model::plant::{Layout, Objective, Plan, Plant};
 use taktline_model::{Outcome, Result, Status, Stop, Time};
 use taktline_search::Run;
+use tracing::info_span;
 
-use self::search::{Effort, Found, Search};
+use crate::search::{Goal, Search};
+
+/// A plan, as the recipe and start of each task. A task is one execution of an activity.
+type Starts = Vec<(usize, Time)>;
 
 /// The searches that a solve uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+pub enum Searches {
     /// The dynamic program, then the slot model.
     Both,
     /// The slot model alone, so that tests can compare the two.
     Slots,
 }
 
+pub use Searches as Method;
+
 /// Finds a plan of a valid plant.
-pub fn solve(plant: &Plant, method: Method, run: &Run<Plan>) -> Result<Outcome<Plan>> {
-    let layout = plant.layout()?;
-    let latest = run
-        .settings
-        .target
-        .map_or(layout.horizon, |target| target.min(layout.horizon));
+pub fn solve(plant: &Plant, searches: Searches, run: &Run<Plan>) -> Result<Outcome<Plan>> {
+    let (layout, target) = (plant.layout()?, run.settings.target);
+    let latest = target.map_or(layout.horizon, |target| target.min(layout.horizon));
     let horizon = (layout.scale.ticks_within(latest)).expect("the horizon is on the scale");
-    let any_plan = plant.objective == Objective::Feasible || run.settings.target.is_some();
-    let effort = if any_plan {
-        Effort::AnyPlan
-    } else {
-        Effort::Shortest
+    let goal = match plant.objective == Objective::Feasible || target.is_some() {
+        true => Goal::AnyPlan,
+        false => Goal::Shortest,
     };
-    let Found { starts, bound } = Search::new(&layout, horizon, effort, run).run(method)?;
-    let lower_bound = layout.scale.time(bound);
-    let Some(starts) = starts else {
-        return Ok(match bound > horizon {
-            true => Outcome::infeasible(obstacles::name(&layout, horizon, &run.stop)),
-            false => Outcome::unknown(lower_bound),
-        });
-    };
-    let starts = without_needless(&layout, starts, &run.stop);
-    let plan = layout.plan(&search::earliest(&layout, &starts, &run.stop).unwrap_or(starts));
-    let proved = effort == Effort::Shortest && plan.makespan.0 == lower_bound;
-    Ok(Outcome {
-        status: if proved {
-            Status::Optimal
-        } else {
-            Status::Feasible
-        },
-        schedules: vec![plan],
-        lower_bound: Some(lower_bound),
-        explanation: Vec::new(),
-    })
+    let search = Search::new(&layout, horizon, goal, run);
+    info_span!("search").in_scope(|| search.run(searches))?;
+    let tidied = search.incumbents.best().map(|best| {
+        let _span = info_span!("tidy").entered();
+        let starts = without_needless(&layout, best.solution.clone(), &run.stop);
+        let starts = search::earliest(&layout, &starts, &run.stop).unwrap_or(starts);
+        // It may end earlier, which could meet the bound, or refute it.
+        search.offer(starts.clone());
+        starts
+    });
+    let mut outcome = search.incumbents.conclude(
+        |ticks| layout.scale.time(ticks),
+        |best| layout.plan(tidied.as_ref().unwrap_or(&best.solution)),
+    )?;
+    match outcome.status {
+        Status::Infeasible => outcome.explanation = obstacles::name(&layout, horizon, &run.stop),
+        Status::Optimal if goal == Goal::AnyPlan => outcome.status = Status::Feasible,
+        _ => {}
+    }
+    Ok(outcome)
 }
 
 /// Leaves out activities, last first, as long as the rest is a plan.
-fn without_needless(
-    layout: &Layout,
-    mut starts: Vec<(usize, Time)>,
-    stop: &Stop,
-) -> Vec<(usize, Time)> {
+fn without_needless(layout: &Layout, mut starts: Starts, stop: &Stop) -> Starts {
     starts.sort_by_key(|&(_, start)| start);
     loop {
         let count = starts.len();

@@ -4,17 +4,17 @@ use pumpkin_core::predicate;
 use pumpkin_core::results::ProblemSolution;
 use pumpkin_core::variables::TransformableVariable;
 use taktline_model::plant::Recipe;
-use taktline_model::{Stop, Time};
+use taktline_search::pumpkin::Variable;
+use taktline_slots::Poster;
 
-use super::chain::Chain;
-use super::reached::Reached;
-use super::sizes::Sizes;
-use super::stocks;
-use taktline_slots::{Poster, Variable};
+use crate::chain::Chain;
+use crate::reached::Reached;
+use crate::sizes::Sizes;
+use crate::{Starts, stocks};
 
-/// The doings of one activity.
+/// The tasks of one activity.
 #[derive(Debug)]
-pub(super) struct Doings {
+pub(super) struct Tasks {
     /// How many the plan has.
     pub(super) count: Variable,
     /// Their starts, rising. Those beyond the count would end after the horizon.
@@ -22,94 +22,69 @@ pub(super) struct Doings {
 }
 
 #[derive(Debug)]
-pub(super) struct Model {
+pub(super) struct SlotModel {
     pub(super) makespan: Variable,
-    pub(super) doings: Vec<Doings>,
+    pub(super) tasks: Vec<Tasks>,
     pub(super) chains: Vec<Chain>,
     /// The counts behind the stock levels, each signed so that its lowest value binds times least.
     pub(super) levels: Vec<Variable>,
 }
 
-impl Model {
-    /// Posts the model, unless the run stops first.
-    pub(super) fn post(poster: &mut Poster, sizes: &Sizes, stop: &Stop) -> Option<Model> {
+impl SlotModel {
+    /// Posts the model.
+    pub(super) fn post(poster: &mut Poster, sizes: &Sizes) -> SlotModel {
         let makespan = poster.variable(0, sizes.horizon as i32);
-        let mut model = Model {
-            makespan,
-            doings: Vec::new(),
-            chains: Vec::new(),
-            levels: Vec::new(),
-        };
-        for (recipe, &most) in sizes.layout.recipes.iter().zip(&sizes.doings) {
-            model
-                .doings
-                .push(Doings::post(poster, sizes, recipe, most, makespan, stop)?);
-        }
-        for unit in 0..sizes.layout.units.len() {
-            let chain = Chain::post(poster, sizes, unit, &model, stop)?;
-            model.chains.push(chain);
-        }
-        for item in 0..sizes.layout.stocks.len() {
-            model
-                .levels
-                .extend(stocks::post(poster, sizes, item, &model.doings, stop)?);
-        }
+        let recipes = sizes.layout.recipes.iter().zip(&sizes.tasks);
+        let tasks: Vec<Tasks> = recipes
+            .map(|(recipe, &most)| Tasks::post(poster, sizes, recipe, most, makespan))
+            .collect();
+        let chain = |unit| Chain::post(poster, sizes, unit, &tasks, makespan);
+        let chains = (0..sizes.layout.units.len()).map(chain).collect();
+        let stock = |item| stocks::post(poster, sizes, item, &tasks);
+        let levels = (0..sizes.layout.stocks.len()).flat_map(stock).collect();
         poster.watch_variables();
-        Some(model)
+        SlotModel {
+            makespan,
+            tasks,
+            chains,
+            levels,
+        }
     }
 
-    /// The recipe and start of each doing in a solution.
-    pub(super) fn starts(
-        &self,
-        sizes: &Sizes,
-        solution: &impl ProblemSolution,
-    ) -> Vec<(usize, Time)> {
-        let time = |&start: &Variable| {
-            sizes
-                .layout
-                .scale
-                .time(i64::from(solution.get_integer_value(start)))
-        };
+    /// The recipe and start of each task in a solution.
+    pub(super) fn starts(&self, sizes: &Sizes, solution: &impl ProblemSolution) -> Starts {
+        let ticks = |&start: &Variable| i64::from(solution.get_integer_value(start));
+        let time = |start| sizes.layout.scale.time(ticks(start));
         let mut starts = Vec::new();
-        for (recipe, doings) in self.doings.iter().enumerate() {
-            let count = solution.get_integer_value(doings.count) as usize;
-            starts.extend(
-                doings.starts[..count]
-                    .iter()
-                    .map(|start| (recipe, time(start))),
-            );
+        for (recipe, tasks) in self.tasks.iter().enumerate() {
+            let count = solution.get_integer_value(tasks.count) as usize;
+            let done = tasks.starts[..count].iter();
+            starts.extend(done.map(|start| (recipe, time(start))));
         }
         starts
     }
 }
 
-impl Doings {
+impl Tasks {
     fn post(
         poster: &mut Poster,
         sizes: &Sizes,
         recipe: &Recipe,
         most: usize,
         makespan: Variable,
-        stop: &Stop,
-    ) -> Option<Doings> {
+    ) -> Tasks {
         let (horizon, length) = (sizes.horizon as i32, sizes.ticks(recipe.length));
-        let spacing = recipe
-            .holds
-            .iter()
-            .map(|hold| sizes.ticks(hold.duration))
-            .max()
-            .unwrap_or(1);
+        // The tasks are alike, so they may be sorted, and two of them cannot overlap in any stage.
+        let durations = recipe.holds.iter().map(|hold| sizes.ticks(hold.duration));
+        let spacing = durations.max().unwrap_or(1);
         let count = poster.variable(recipe.min_count.min(most as u32 + 1) as i32, most as i32);
         let count = if recipe.min_count as usize > most {
-            poster.variable(0, 0)
+            poster.constant(0)
         } else {
             count
         };
         let mut starts: Vec<Variable> = Vec::new();
         for index in 0..most as i32 {
-            if stop.is_due() {
-                return None;
-            }
             let start = poster.variable(index * spacing, horizon + 1 + index * spacing);
             poster.clause([
                 predicate![count >= index + 1],
@@ -122,10 +97,9 @@ impl Doings {
             starts.push(start);
         }
         let marks = vec![(count, makespan.offset(-length))];
-        poster
-            .solver
-            .add_propagator(Reached::at_least(&starts, marks, poster.inference_code()));
-        Some(Doings { count, starts })
+        let reached = Reached::at_least(&starts, marks, poster.inference_code());
+        poster.solver.add_propagator(reached);
+        Tasks { count, starts }
     }
 }
 
@@ -136,17 +110,13 @@ fn keep_to_calendars(poster: &mut Poster, sizes: &Sizes, recipe: &Recipe, start:
         let Some(shifts) = &sizes.layout.units[hold.unit].calendar else {
             continue;
         };
-        let (from, duration) = (
-            start.offset(sizes.ticks(hold.offset)),
-            sizes.ticks(hold.duration),
-        );
+        let from = start.offset(sizes.ticks(hold.offset));
+        let duration = sizes.ticks(hold.duration);
         let closings = [0]
             .into_iter()
-            .chain(shifts.iter().map(|shift| sizes.ticks(shift.to)));
-        let openings = shifts
-            .iter()
-            .map(|shift| sizes.ticks(shift.from))
-            .chain([horizon + 1]);
+            .chain(shifts.iter().map(|it| sizes.ticks(it.to)));
+        let openings = shifts.iter().map(|it| sizes.ticks(it.from));
+        let openings = openings.chain([horizon + 1]);
         for (closing, opening) in closings.zip(openings).take_while(|it| it.0 < horizon) {
             poster.clause([
                 predicate![from <= closing - duration],

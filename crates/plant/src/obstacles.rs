@@ -2,12 +2,11 @@
 
 use taktline_model::plant::Layout;
 use taktline_model::sequence::Rule;
-use taktline_model::{Stop, Time};
-use taktline_search::Run;
+use taktline_model::{Status, Stop, Time};
+use taktline_search::{Run, needed_rules};
 
-use super::Method;
-use super::search::{Effort, Search};
-use taktline_slots::drop_needless;
+use crate::Searches;
+use crate::search::{Goal, Search};
 
 /// A rule that can be lifted, by the position of its resource, item or activity.
 #[derive(Clone, Copy)]
@@ -26,23 +25,18 @@ enum Obstacle {
 /// Sentences on why no plan ends within the horizon. A rule stays in the list unless a short
 /// search shows that the others clash without it.
 pub(super) fn name(layout: &Layout, horizon: i64, stop: &Stop) -> Vec<String> {
+    let _span = tracing::info_span!("explain").entered();
     let run = Run {
         stop: stop.clone(),
         ..Run::unwatched(Default::default())
     };
-    let mut kept = layout.clone();
-    let needed = drop_needless(&list(layout), &mut |some| {
-        if stop.is_due() {
-            return false;
-        }
-        let mut fewer = kept.clone();
-        some.iter().for_each(|obstacle| obstacle.lift(&mut fewer));
-        let found = Search::new(&fewer, horizon, Effort::Trial, &run).run(Method::Both);
-        found
-            .is_ok_and(|found| found.bound > horizon)
-            .then(|| kept = fewer)
-            .is_some()
-    });
+    let is_infeasible = |layout: &Layout| {
+        let search = Search::new(layout, horizon, Goal::Trial, &run);
+        let outcome = (search.run(Searches::Both))
+            .and_then(|()| search.incumbents.conclude(Time::from, |_| ()));
+        outcome.is_ok_and(|outcome| outcome.status == Status::Infeasible)
+    };
+    let needed = needed_rules(layout, &list(layout), Obstacle::lift, is_infeasible, stop);
     let end = layout.scale.time(horizon).to_decimal();
     let heading = format!("No plan that ends by {end} obeys these rules together:");
     let named = needed
@@ -54,12 +48,8 @@ pub(super) fn name(layout: &Layout, horizon: i64, stop: &Stop) -> Vec<String> {
 fn list(layout: &Layout) -> Vec<Obstacle> {
     let mut all = Vec::new();
     for (index, unit) in layout.units.iter().enumerate() {
-        all.extend(
-            unit.rules
-                .list()
-                .into_iter()
-                .map(|rule| Obstacle::Chain(index, rule)),
-        );
+        let rules = unit.rules.list().into_iter();
+        all.extend(rules.map(|rule| Obstacle::Chain(index, rule)));
         all.extend((0..unit.waits.len()).map(|wait| Obstacle::Wait(index, wait)));
         all.extend(unit.calendar.as_ref().map(|_| Obstacle::Calendar(index)));
         all.extend(unit.slots.map(|_| Obstacle::Slots(index)));
@@ -73,18 +63,15 @@ fn list(layout: &Layout) -> Vec<Obstacle> {
         all.extend(stock.item.capacity.map(|_| Obstacle::Capacity(index)));
     }
     for (index, stock) in layout.stocks.iter().enumerate() {
-        all.extend(
-            (0..stock.demands.len())
-                .rev()
-                .map(|demand| Obstacle::Demand(index, demand)),
-        );
+        let last_first = (0..stock.demands.len()).rev();
+        all.extend(last_first.map(|demand| Obstacle::Demand(index, demand)));
     }
     all
 }
 
 impl Obstacle {
-    fn lift(self, layout: &mut Layout) {
-        match self {
+    fn lift(layout: &mut Layout, obstacle: Obstacle) {
+        match obstacle {
             Obstacle::Chain(unit, rule) => layout.units[unit].rules.drop_rule(rule),
             Obstacle::Wait(unit, wait) => {
                 let wait = &mut layout.units[unit].waits[wait];
@@ -101,12 +88,7 @@ impl Obstacle {
     }
 
     fn describe(self, layout: &Layout) -> String {
-        let Layout {
-            units,
-            stocks,
-            recipes,
-            ..
-        } = layout;
+        let (units, stocks, recipes) = (&layout.units, &layout.stocks, &layout.recipes);
         let on = |unit: usize, rule: String| format!("on {:?}, {rule}", units[unit].name);
         let has = |name: &str, what: &str, value: Option<u32>| {
             format!("{name:?} has {what} {}", value.unwrap_or(0))
@@ -118,34 +100,19 @@ impl Obstacle {
             Obstacle::Slots(unit) => has(&units[unit].name, "slots", units[unit].slots),
             Obstacle::Initial(unit) => {
                 let state = units[unit].initial.map_or(0, |initial| initial.state);
-                format!(
-                    "{:?} starts in {:?}",
-                    units[unit].name, units[unit].rules.states[state].name
-                )
+                let (name, state) = (&units[unit].name, &units[unit].rules.states[state].name);
+                format!("{name:?} starts in {state:?}")
             }
-            Obstacle::Capacity(item) => has(
-                &stocks[item].item.name,
-                "capacity",
-                stocks[item].item.capacity,
-            ),
+            Obstacle::Capacity(at) => {
+                has(&stocks[at].item.name, "capacity", stocks[at].item.capacity)
+            }
             Obstacle::Demand(item, demand) => {
-                let (due, quantity) = stocks[item].demands[demand];
-                format!(
-                    "{quantity} of {:?} are due at {}",
-                    stocks[item].item.name,
-                    due.to_decimal()
-                )
+                let (name, (due, quantity)) =
+                    (&stocks[item].item.name, stocks[item].demands[demand]);
+                format!("{quantity} of {name:?} are due at {}", due.to_decimal())
             }
-            Obstacle::Least(recipe) => has(
-                &recipes[recipe].name,
-                "min_count",
-                Some(recipes[recipe].min_count),
-            ),
-            Obstacle::Most(recipe) => has(
-                &recipes[recipe].name,
-                "max_count",
-                recipes[recipe].max_count,
-            ),
+            Obstacle::Least(at) => has(&recipes[at].name, "min_count", Some(recipes[at].min_count)),
+            Obstacle::Most(at) => has(&recipes[at].name, "max_count", recipes[at].max_count),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A count of doings that have started by some moment: `count >= k` implies `starts[k] <= moment`.
+//! A count of tasks that have started by some moment: `count >= k` implies `starts[k] <= moment`.
 //!
 //! The starts rise, so only the `k` at the count's bounds matter, and each inference has two
 //! premises. Negating all times and counting from the other end gives the opposite rule,
@@ -6,15 +6,12 @@
 
 use pumpkin_core::proof::InferenceCode;
 use pumpkin_core::propagation::{
-    DomainEvents, EventsToRegister, LocalId, Priority, PropagationContext, Propagator,
-    PropagatorConstructor, PropagatorConstructorContext, PropagatorSpec, ReadDomains,
-    RuntimeCheckers,
+    DomainEvents, Priority, PropagationContext, Propagator, ReadDomains,
 };
 use pumpkin_core::state::PropagationStatusCP;
 use pumpkin_core::variables::TransformableVariable;
 use pumpkin_core::{conjunction, predicate};
-
-use taktline_slots::Variable;
+use taktline_search::pumpkin::{Variable, Watching};
 
 /// A count from 0 to the number of starts, and its moment.
 pub(super) type Mark = (Variable, Variable);
@@ -28,52 +25,36 @@ pub(super) struct Reached {
 
 impl Reached {
     /// For each mark, at least `count` of the starts are at or before `moment`.
-    pub(super) fn at_least(starts: &[Variable], marks: Vec<Mark>, code: InferenceCode) -> Reached {
-        Reached {
+    pub(super) fn at_least(
+        starts: &[Variable],
+        marks: Vec<Mark>,
+        code: InferenceCode,
+    ) -> Watching<Reached> {
+        let lower = starts.iter().chain(marks.iter().map(|(count, _)| count));
+        let lower = lower.map(|variable| (variable, DomainEvents::LOWER_BOUND));
+        let upper = marks.iter().map(|(_, it)| (it, DomainEvents::UPPER_BOUND));
+        let reached = Reached {
             starts: starts.to_vec(),
-            marks,
+            marks: marks.clone(),
             code,
-        }
+        };
+        Watching::new(reached, lower.chain(upper))
     }
 
     /// For each mark, at most `count` of the starts are before `moment`.
-    pub(super) fn at_most(starts: &[Variable], marks: Vec<Mark>, code: InferenceCode) -> Reached {
-        let mirrored = |(count, moment): Mark| {
-            (
-                count.scaled(-1).offset(starts.len() as i32),
-                moment.scaled(-1),
-            )
-        };
-        Reached {
-            starts: starts.iter().rev().map(|start| start.scaled(-1)).collect(),
-            marks: marks.into_iter().rev().map(mirrored).collect(),
+    pub(super) fn at_most(
+        starts: &[Variable],
+        marks: Vec<Mark>,
+        code: InferenceCode,
+    ) -> Watching<Reached> {
+        let all = starts.len() as i32;
+        let mirrored = |(count, moment): Mark| (count.scaled(-1).offset(all), moment.scaled(-1));
+        let starts: Vec<Variable> = starts.iter().rev().map(|start| start.scaled(-1)).collect();
+        Reached::at_least(
+            &starts,
+            marks.into_iter().rev().map(mirrored).collect(),
             code,
-        }
-    }
-}
-
-impl PropagatorConstructor for Reached {
-    type PropagatorImpl = Reached;
-
-    fn create(self, _: PropagatorConstructorContext) -> PropagatorSpec<Reached> {
-        let lower = self
-            .starts
-            .iter()
-            .chain(self.marks.iter().map(|mark| &mark.0));
-        let lower = lower.map(|variable| (variable, DomainEvents::LOWER_BOUND));
-        let upper = self
-            .marks
-            .iter()
-            .map(|mark| (&mark.1, DomainEvents::UPPER_BOUND));
-        let mut registration = EventsToRegister::empty();
-        for (index, (variable, events)) in (0..).zip(lower.chain(upper)) {
-            registration.add(variable, events, LocalId::from(index));
-        }
-        PropagatorSpec {
-            registration,
-            checkers: RuntimeCheckers::empty(),
-            propagator: self,
-        }
+        )
     }
 }
 
@@ -118,9 +99,9 @@ impl Propagator for Reached {
 mod tests {
     use rand::SeedableRng;
     use rand::rngs::Xoshiro256PlusPlus;
+    use taktline_slots::audit::audit;
 
     use super::*;
-    use taktline_slots::audit::audit;
 
     #[test]
     fn no_assignment_refutes_an_explanation_in_either_direction() {
@@ -133,20 +114,12 @@ mod tests {
             let by = |all: &[i32], end: i32| {
                 all[2..].iter().filter(|&&start| start <= end).count() as i32
             };
-            checked += audit(
-                &ranges,
-                at_least,
-                |all| by(all, all[1]) >= all[0],
-                &mut random,
-            );
+            let enough = |all: &[i32]| by(all, all[1]) >= all[0];
+            checked += audit(&ranges, at_least, enough, &mut random);
             let at_most =
                 |all: &[Variable], code| Reached::at_most(&all[2..], vec![(all[0], all[1])], code);
-            checked += audit(
-                &ranges,
-                at_most,
-                |all| by(all, all[1] - 1) <= all[0],
-                &mut random,
-            );
+            let few = |all: &[i32]| by(all, all[1] - 1) <= all[0];
+            checked += audit(&ranges, at_most, few, &mut random);
         }
         assert!(checked > 200, "only {checked} explanations were seen");
     }

@@ -1,24 +1,25 @@
 //! The search for plans: narrow passes of the dynamic program, then wider ones, and the slot model
 //! for whatever they leave open.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::cell::Cell;
+use std::sync::OnceLock;
 
 use pumpkin_conflict_resolvers::resolvers::ResolutionResolver;
 use pumpkin_core::branching::Brancher;
 use pumpkin_core::branching::branchers::autonomous_search::AutonomousSearch;
 use pumpkin_core::results::SatisfactionResult;
-use pumpkin_core::termination::TerminationCondition;
 use pumpkin_core::{Solver, predicate};
 use taktline_model::plant::{Layout, Plan};
-use taktline_model::{Result, Stop, Time};
-use taktline_search::Run;
+use taktline_model::{Result, Stop};
+use taktline_search::pumpkin::{Until, budget, with_solver};
+use taktline_search::{Incumbents, Run, on_threads};
+use taktline_slots::Poster;
 
-use super::Method;
-use super::branching::Chronological;
-use super::forward::Forward;
-use super::model::Model;
-use super::sizes::{MOST_TICKS, Sizes};
-use taktline_slots::{Budget, Interrupt, Poster, interruptible, on_threads};
+use crate::branching::Chronological;
+use crate::forward::Beam;
+use crate::model::SlotModel;
+use crate::sizes::{MOST_TICKS, Sizes};
+use crate::{Searches, Starts};
 
 /// A horizon with no more slots than this on any resource is not cut shorter.
 const FEW_SLOTS: usize = 64;
@@ -28,6 +29,9 @@ const TRIAL_STEPS: u64 = 10_000;
 
 /// The steps after which a solver is rebuilt, since it never frees what it has learned.
 const SOLVER_STEPS: u64 = 1_000_000;
+
+/// The steps between two looks at whether another thread has the answer.
+const POLL_STEPS: u64 = 64;
 
 /// The slot model branches by activity or in order of time, by turns or on a thread each.
 const STRATEGIES: usize = 2;
@@ -41,108 +45,93 @@ const TRIAL_LABELS: usize = 100_000;
 
 /// How much a search is to find out.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Effort {
+pub(super) enum Goal {
     Shortest,
     AnyPlan,
     /// Any plan, within a small budget.
     Trial,
 }
 
-/// What the threads know together.
-pub(super) struct Found {
-    /// The recipes and starts of the best plan.
-    pub(super) starts: Option<Vec<(usize, Time)>>,
-    /// No plan's makespan has fewer ticks than this.
-    pub(super) bound: i64,
-}
-
 pub(super) struct Search<'a> {
     layout: &'a Layout,
-    effort: Effort,
+    /// The greatest makespan allowed. All makespans and bounds here are in ticks.
+    horizon: i64,
+    goal: Goal,
     run: &'a Run<'a, Plan>,
-    /// With the greatest makespan that is still of interest.
-    found: Mutex<(Found, i64)>,
-}
-
-/// Ends one thread's turn once its budget is spent, or another thread has the answer.
-struct Turn<'a> {
-    search: &'a Search<'a>,
-    budget: Budget<'a>,
-}
-
-impl TerminationCondition for Turn<'_> {
-    fn should_stop(&mut self) -> bool {
-        self.budget.should_stop()
-            || (self.budget.steps.is_multiple_of(64) && self.search.wanted().is_none())
-    }
+    pub(super) incumbents: Incumbents<'a, i64, Starts>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(
-        layout: &'a Layout,
-        horizon: i64,
-        effort: Effort,
-        run: &'a Run<'a, Plan>,
-    ) -> Search<'a> {
-        let found = Mutex::new((
-            Found {
-                starts: None,
-                bound: 0,
-            },
-            horizon,
-        ));
+    pub(super) fn new(layout: &'a Layout, horizon: i64, goal: Goal, run: &'a Run<Plan>) -> Self {
+        let incumbents = Incumbents::<_, Starts>::new(
+            1,
+            |best| run.watcher.improved(&layout.plan(&best.solution)),
+            |bound| run.watcher.bounded(layout.scale.time(bound)),
+        );
         Search {
             layout,
-            effort,
+            horizon,
+            goal,
             run,
-            found,
+            incumbents,
         }
-    }
-
-    fn found(&self) -> MutexGuard<'_, (Found, i64)> {
-        self.found.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The greatest makespan still of interest, unless the search is over.
     pub(super) fn wanted(&self) -> Option<i64> {
-        let (found, most) = &*self.found();
-        let settled =
-            found.bound > *most || (found.starts.is_some() && self.effort != Effort::Shortest);
-        (!settled && !self.run.stop.is_due()).then_some(*most)
+        let best = self.incumbents.cutoff();
+        let is_met = best.is_some() && self.goal != Goal::Shortest;
+        let is_over = is_met || self.incumbents.is_settled() || self.stop().is_due();
+        (!is_over).then(|| best.map_or(self.horizon, |best| best - 1))
     }
 
     pub(super) fn stop(&self) -> &Stop {
         &self.run.stop
     }
 
-    pub(super) fn run(self, method: Method) -> Result<Found> {
-        let sizes = Sizes::new(self.layout, self.found().1.min(MOST_TICKS));
-        let forward = Forward::new(&self, &sizes);
-        let labels = if self.effort == Effort::Trial {
-            TRIAL_LABELS
-        } else {
-            usize::MAX
+    /// Records a proof that no plan ends before `bound`.
+    pub(super) fn prove(&self, bound: i64) {
+        self.incumbents.prove(bound);
+        if bound > self.horizon {
+            self.incumbents.exhaust_below(None);
+        }
+    }
+
+    /// Takes in a valid plan.
+    pub(super) fn offer(&self, starts: Starts) {
+        let makespan = makespan(self.layout, &starts);
+        debug_assert!(makespan <= self.horizon);
+        self.incumbents.offer(makespan, |_| true, || starts);
+    }
+
+    /// Fills the incumbents. A slot model that is too large is an error only if there is no plan.
+    pub(super) fn run(&self, searches: Searches) -> Result<()> {
+        self.prove(0);
+        let sizes = Sizes::new(self.layout, self.horizon.min(MOST_TICKS));
+        let forward = Beam::new(self, &sizes);
+        let labels = match self.goal {
+            Goal::Trial => TRIAL_LABELS,
+            _ => usize::MAX,
         };
         let widen = |widths: &[usize]| widths.iter().all(|&width| forward.pass(width, labels));
-        let is_narrow = method == Method::Both && widen(&NARROW);
+        let is_narrow = searches == Searches::Both && widen(&NARROW);
         let threads = self
             .wanted()
             .map_or(1, |_| self.run.settings.threads.min(STRATEGIES));
-        let ends = on_threads(threads, |thread| {
+        let refusal = OnceLock::new();
+        let work = |thread| {
             if thread == 0 && is_narrow {
                 widen(&WIDE);
             }
-            self.work(threads - 1 - thread)
-        });
-        let found = self
-            .found
+            if let Err(error) = self.work(threads - 1 - thread) {
+                refusal.get_or_init(|| error);
+            }
+        };
+        on_threads(threads, || work(0), work);
+        let refusal = refusal
             .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
-            .0;
-        match found.starts {
-            Some(_) => Ok(found),
-            None => ends.into_iter().collect::<Result<()>>().map(|()| found),
-        }
+            .filter(|_| self.incumbents.best().is_none());
+        refusal.map_or(Ok(()), Err)
     }
 
     /// Searches the slot model.
@@ -170,7 +159,7 @@ impl<'a> Search<'a> {
             let Some(most) = self.wanted() else { break };
             let sizes = Sizes::new(self.layout, most);
             sizes.check()?;
-            if self.effort == Effort::Trial {
+            if self.goal == Goal::Trial {
                 self.attempt(&sizes, thread, TRIAL_STEPS);
                 break;
             }
@@ -179,146 +168,96 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn attempt(&self, sizes: &Sizes, strategy: usize, steps: u64) {
-        interruptible(self.stop(), |interrupt| {
-            self.attempt_until(interrupt, sizes, strategy, steps);
+    /// Builds the slot model, and searches it for so many decisions and conflicts.
+    fn attempt(&self, sizes: &Sizes, strategy: usize, most_steps: u64) {
+        let _span = tracing::info_span!("slot_model", horizon = sizes.horizon).entered();
+        let (mut steps, mut conflicts) = (0, 0);
+        with_solver(sizes.counts(), self.stop(), |solver, interrupt| {
+            let model = SlotModel::post(&mut Poster::until(solver, interrupt), sizes);
+            let mut until = Until(|| {
+                steps += 1;
+                steps >= most_steps
+                    || self.stop().is_due()
+                    || steps.is_multiple_of(POLL_STEPS) && self.wanted().is_none()
+            });
+            let mut brancher = Chronological {
+                model: &model,
+                conflicts: Cell::from_mut(&mut conflicts),
+            };
+            if strategy.is_multiple_of(STRATEGIES) {
+                let mut brancher = AutonomousSearch::new(brancher);
+                self.descend(solver, &model, sizes, &mut brancher, &mut until);
+            } else {
+                self.descend(solver, &model, sizes, &mut brancher, &mut until);
+            }
         });
-    }
-
-    fn attempt_until(&self, interrupt: Interrupt, sizes: &Sizes, strategy: usize, steps: u64) {
-        let mut solver = Solver::default();
-        let mut poster = Poster::until(&mut solver, interrupt);
-        let Some(model) = Model::post(&mut poster, sizes, self.stop()) else {
-            return;
-        };
-        let mut turn = Turn {
-            search: self,
-            budget: Budget {
-                steps,
-                stop: &self.run.stop,
-            },
-        };
-        match strategy % STRATEGIES {
-            0 => self.descend(
-                &mut solver,
-                &model,
-                sizes,
-                &mut AutonomousSearch::new(Chronological(&model)),
-                &mut turn,
-            ),
-            _ => self.descend(
-                &mut solver,
-                &model,
-                sizes,
-                &mut Chronological(&model),
-                &mut turn,
-            ),
-        }
+        tracing::info!(nodes = steps - conflicts, conflicts, "clause learning");
     }
 
     /// Asks for ever shorter plans, keeping what the solver learns.
     fn descend(
         &self,
         solver: &mut Solver,
-        model: &Model,
+        model: &SlotModel,
         sizes: &Sizes,
         brancher: &mut impl Brancher,
-        turn: &mut Turn,
+        until: &mut Until<impl FnMut() -> bool>,
     ) {
         let mut resolver = ResolutionResolver::default();
         while let Some(most) = self.wanted().map(|most| most.min(sizes.horizon)) {
             Poster::new(solver).clause([predicate![model.makespan <= most as i32]]);
-            let (starts, refuted) = match solver.satisfy(brancher, turn, &mut resolver) {
+            let starts = match solver.satisfy(brancher, until, &mut resolver) {
                 SatisfactionResult::Satisfiable(found) => {
-                    (Some(model.starts(sizes, &found.solution())), false)
+                    Some(model.starts(sizes, &found.solution()))
                 }
-                SatisfactionResult::Unsatisfiable(..) => (None, true),
-                SatisfactionResult::Unknown(..) => (None, false),
+                SatisfactionResult::Unsatisfiable(..) => return self.prove(most + 1),
+                SatisfactionResult::Unknown(..) => None,
             };
             // The solver has excluded the plans that end after `most`, so it proves nothing beyond.
-            self.bounded(if refuted {
-                most + 1
-            } else {
-                i64::from(solver.lower_bound(&model.makespan)).min(most + 1)
-            });
-            match starts {
-                Some(starts) => self.improved(starts),
-                None => return,
-            }
+            self.prove(i64::from(solver.lower_bound(&model.makespan)).min(most + 1));
+            let Some(starts) = starts else { return };
+            self.offer(starts);
         }
     }
+}
 
-    /// Notes that no plan ends before this many ticks.
-    pub(super) fn bounded(&self, bound: i64) {
-        let (found, _) = &mut *self.found();
-        if bound > found.bound {
-            found.bound = bound;
-            self.run.watcher.bounded(self.layout.scale.time(bound));
-        }
-    }
-
-    /// Notes a valid plan.
-    pub(super) fn improved(&self, starts: Vec<(usize, Time)>) {
-        let plan = self.layout.plan(&starts);
-        let makespan = self.layout.scale.ticks(plan.makespan.0);
-        let (found, most) = &mut *self.found();
-        if makespan <= *most {
-            (found.starts, *most) = (Some(starts), makespan - 1);
-            self.run.watcher.improved(&plan);
-        }
-    }
+fn makespan(layout: &Layout, starts: &Starts) -> i64 {
+    layout.scale.ticks(layout.plan(starts).makespan.0)
 }
 
 /// The plan with the same order on every resource, and its activities moved early.
-pub(super) fn earliest(
-    layout: &Layout,
-    starts: &[(usize, Time)],
-    stop: &Stop,
-) -> Option<Vec<(usize, Time)>> {
+pub(super) fn earliest(layout: &Layout, starts: &Starts, stop: &Stop) -> Option<Starts> {
     if stop.is_due() {
         return None;
     }
-    interruptible(stop, |interrupt| {
-        earliest_until(interrupt, layout, starts, stop)
-    })?
-}
-
-fn earliest_until(
-    interrupt: Interrupt,
-    layout: &Layout,
-    starts: &[(usize, Time)],
-    stop: &Stop,
-) -> Option<Vec<(usize, Time)>> {
-    let mut sizes = Sizes::new(layout, layout.scale.ticks(layout.plan(starts).makespan.0));
-    let filled = layout.slots(starts);
+    let (mut sizes, filled) = (
+        Sizes::new(layout, makespan(layout, starts)),
+        layout.slots(starts),
+    );
     sizes.slots = filled.iter().map(Vec::len).collect();
-    sizes.doings.fill(0);
-    starts
-        .iter()
-        .for_each(|&(recipe, _)| sizes.doings[recipe] += 1);
+    sizes.tasks.fill(0);
+    for &(recipe, _) in starts {
+        sizes.tasks[recipe] += 1;
+    }
     sizes.check().ok()?;
-    let mut solver = Solver::default();
-    let mut poster = Poster::until(&mut solver, interrupt);
-    let model = Model::post(&mut poster, &sizes, stop)?;
-    for (chain, filled) in model.chains.iter().zip(filled) {
-        for (slot, filled) in chain.slots.iter().zip(filled) {
-            let filler = chain
-                .fillers
-                .iter()
-                .position(|it| (it.recipe, it.hold) == (filled.recipe, filled.hold))?;
-            poster.clause([predicate![slot.filler == filler as i32]]);
+    with_solver(sizes.counts(), stop, |solver, interrupt| {
+        let mut poster = Poster::until(solver, interrupt);
+        let model = SlotModel::post(&mut poster, &sizes);
+        for (chain, filled) in model.chains.iter().zip(filled) {
+            for (slot, filled) in chain.slots.iter().zip(filled) {
+                let mut fillers = chain.fillers.iter().map(|it| (it.recipe, it.hold));
+                let filler = fillers.position(|it| it == (filled.recipe, filled.hold))?;
+                poster.clause([predicate![slot.filler == filler as i32]]);
+            }
         }
-    }
-    let (mut brancher, mut resolver) = (Chronological(&model), ResolutionResolver::default());
-    match solver.satisfy(
-        &mut brancher,
-        &mut Budget {
-            steps: TRIAL_STEPS,
-            stop,
-        },
-        &mut resolver,
-    ) {
-        SatisfactionResult::Satisfiable(found) => Some(model.starts(&sizes, &found.solution())),
-        _ => None,
-    }
+        let (model, conflicts) = (&model, &Cell::default());
+        let (mut brancher, mut resolver) = (
+            Chronological { model, conflicts },
+            ResolutionResolver::default(),
+        );
+        match solver.satisfy(&mut brancher, &mut budget(TRIAL_STEPS, stop), &mut resolver) {
+            SatisfactionResult::Satisfiable(found) => Some(model.starts(&sizes, &found.solution())),
+            _ => None,
+        }
+    })?
 }

@@ -1,4 +1,4 @@
-//! How many doings and slots can fit into a horizon.
+//! How many tasks and slots can fit into a horizon.
 
 use taktline_model::plant::{Hold, Layout, Recipe, Unit};
 use taktline_model::sequence::MOST_SLOTS;
@@ -18,8 +18,8 @@ const MOST_AMOUNT: u64 = 500_000_000;
 pub(super) struct Sizes<'a> {
     pub(super) layout: &'a Layout,
     pub(super) horizon: i64,
-    /// The most doings of each activity.
-    pub(super) doings: Vec<usize>,
+    /// The most tasks of each activity.
+    pub(super) tasks: Vec<usize>,
     /// The most slots of each resource.
     pub(super) slots: Vec<usize>,
 }
@@ -29,14 +29,14 @@ impl<'a> Sizes<'a> {
         let mut sizes = Sizes {
             layout,
             horizon,
-            doings: Vec::new(),
+            tasks: Vec::new(),
             slots: Vec::new(),
         };
         let shifts: Vec<Vec<i64>> = layout.units.iter().map(|unit| sizes.shifts(unit)).collect();
-        sizes.doings = layout
+        sizes.tasks = layout
             .recipes
             .iter()
-            .map(|recipe| sizes.most_doings(recipe, &shifts))
+            .map(|recipe| sizes.most_tasks(recipe, &shifts))
             .collect();
         sizes.slots = (0..layout.units.len())
             .map(|unit| sizes.most_slots(unit, &shifts[unit]))
@@ -56,19 +56,11 @@ impl<'a> Sizes<'a> {
 
     /// The recipes and holds that may fill a slot of a resource.
     pub(super) fn holds(&self, unit: usize) -> impl Iterator<Item = (usize, usize, &'a Hold)> {
-        let recipes = self
-            .layout
-            .recipes
-            .iter()
-            .enumerate()
-            .filter(|&(recipe, _)| self.doings[recipe] > 0);
-        recipes.flat_map(move |(recipe, it)| {
-            let on_unit = it
-                .holds
-                .iter()
-                .enumerate()
-                .filter(move |(_, hold)| hold.unit == unit);
-            on_unit.map(move |(index, hold)| (recipe, index, hold))
+        let recipes = self.layout.recipes.iter().enumerate();
+        let possible = recipes.filter(|&(recipe, _)| self.tasks[recipe] > 0);
+        possible.flat_map(move |(recipe, it)| {
+            let holds = it.holds.iter().enumerate();
+            holds.filter_map(move |(at, hold)| (hold.unit == unit).then_some((recipe, at, hold)))
         })
     }
 
@@ -84,7 +76,7 @@ impl<'a> Sizes<'a> {
         }
     }
 
-    fn most_doings(&self, recipe: &Recipe, shifts: &[Vec<i64>]) -> usize {
+    fn most_tasks(&self, recipe: &Recipe, shifts: &[Vec<i64>]) -> usize {
         let slack = self.horizon - self.cut(recipe.length);
         let by_hold = |hold: &Hold| {
             let (unit, duration) = (&self.layout.units[hold.unit], self.cut(hold.duration));
@@ -108,12 +100,12 @@ impl<'a> Sizes<'a> {
         let unit = &self.layout.units[index];
         let mut stages: Vec<_> = self
             .holds(index)
-            .map(|(recipe, _, hold)| (self.cut(hold.duration), self.doings[recipe] as i64))
+            .map(|(recipe, _, hold)| (self.cut(hold.duration), self.tasks[recipe] as i64))
             .collect();
         stages.sort_unstable();
         let (mut time, mut slots) = (shifts.iter().sum::<i64>(), 0);
-        for (duration, doings) in stages {
-            let fitting = doings.min(time / duration);
+        for (duration, tasks) in stages {
+            let fitting = tasks.min(time / duration);
             (time, slots) = (time - fitting * duration, slots + fitting);
         }
         unit.slots.map_or(slots, |most| slots.min(most.into())) as usize
@@ -121,48 +113,35 @@ impl<'a> Sizes<'a> {
 
     /// Refuses a model that would not fit in memory, or in Pumpkin's arithmetic.
     pub(super) fn check(&self) -> Result<()> {
-        let fewer =
-            "shorten the horizon, or give the resources `slots` or the activities `max_count`";
-        let (cause, help) = if self.horizon > MOST_TICKS {
-            (
-                format!("the horizon counts more than {MOST_TICKS} ticks"),
-                "round the times, or shorten the horizon",
-            )
-        } else if self.slots.iter().any(|&slots| slots > MOST_SLOTS as usize)
-            || self.counts() > MOST_COUNTS
-        {
-            (
+        let refuse = |cause: String, help: &str| Err(Error::new(cause).with_help(help));
+        if self.horizon > MOST_TICKS {
+            let cause = format!("the horizon counts more than {MOST_TICKS} ticks");
+            return refuse(cause, "round the times, or shorten the horizon");
+        }
+        if self.slots.iter().any(|&it| it > MOST_SLOTS as usize) || self.counts() > MOST_COUNTS {
+            return refuse(
                 "the plant has room for too many activities to solve".into(),
-                fewer,
-            )
-        } else if let Some(item) =
-            (0..self.layout.stocks.len()).find(|&item| self.amount(item) > MOST_AMOUNT)
+                "shorten the horizon, or give the resources `slots` or the activities `max_count`",
+            );
+        }
+        if let Some(item) = (0..self.layout.stocks.len()).find(|&it| self.amount(it) > MOST_AMOUNT)
         {
             let name = &self.layout.stocks[item].item.name;
-            (
-                format!("more than {MOST_AMOUNT} units of {name:?} could move"),
-                "count the item in larger units",
-            )
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(cause).with_help(help))
+            let cause = format!("more than {MOST_AMOUNT} units of {name:?} could move");
+            return refuse(cause, "count the item in larger units");
+        }
+        Ok(())
     }
 
-    /// The amounts of an item that the activities take or give, each with the activity's most doings.
+    /// The amounts of an item that the activities take or give, each with the activity's most tasks.
     fn flows(&self, item: usize) -> impl Iterator<Item = (u64, u64)> {
-        self.layout
-            .recipes
-            .iter()
-            .zip(&self.doings)
-            .flat_map(move |(recipe, &doings)| {
-                let flows = recipe
-                    .consumes
-                    .iter()
-                    .chain(&recipe.makes)
-                    .filter(move |flow| flow.0 == item);
-                flows.map(move |flow| (flow.1.into(), doings as u64))
+        let recipes = self.layout.recipes.iter().zip(&self.tasks);
+        recipes.flat_map(move |(recipe, &tasks)| {
+            let flows = recipe.consumes.iter().chain(&recipe.makes);
+            flows.filter_map(move |&(of, amount)| {
+                (of == item).then_some((amount.into(), tasks as u64))
             })
+        })
     }
 
     fn amount(&self, item: usize) -> u64 {
@@ -170,7 +149,7 @@ impl<'a> Sizes<'a> {
         let demanded = stock.demands.iter().map(|demand| u64::from(demand.1));
         let moved = self
             .flows(item)
-            .map(|(amount, doings)| amount.saturating_mul(doings));
+            .map(|(amount, tasks)| amount.saturating_mul(tasks));
         moved.chain(demanded).fold(0, u64::saturating_add)
     }
 
@@ -184,18 +163,10 @@ impl<'a> Sizes<'a> {
                 .saturating_mul((self.holds(index).count() * (1 + shifts) + states) as u64)
         });
         let of_stocks = self.layout.stocks.iter().enumerate().map(|(item, stock)| {
-            let is_consumed = self
-                .layout
-                .recipes
-                .iter()
-                .any(|recipe| recipe.consumes.iter().any(|flow| flow.0 == item));
-            let doings = self.flows(item).map(|flow| flow.1).sum::<u64>();
-            let moments = stock.demands.len() as u64
-                + if is_consumed || stock.item.capacity.is_some() {
-                    doings
-                } else {
-                    0
-                };
+            let mut consumed = self.layout.recipes.iter().flat_map(|it| &it.consumes);
+            let is_checked = consumed.any(|&(of, _)| of == item) || stock.item.capacity.is_some();
+            let tasks = self.flows(item).map(|(_, tasks)| tasks).sum::<u64>();
+            let moments = stock.demands.len() as u64 + u64::from(is_checked) * tasks;
             moments.saturating_mul((self.flows(item).count() + stock.demands.len()) as u64)
         });
         along_chains.chain(of_stocks).fold(0, u64::saturating_add)

@@ -9,8 +9,8 @@ mod run;
 mod threads;
 mod throttle;
 
-pub use conflict::shrink_conflict;
+pub use conflict::{needed_rules, shrink_conflict};
 pub use incumbents::{Incumbent, Incumbents};
 pub use run::{Run, Settings, Watcher};
-pub use threads::{lock, on_threads};
+pub use threads::{discard, lock, on_threads};
 pub use throttle::{Rates, Throttle};

@@ -2,6 +2,8 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use taktline_model::Stop;
+
 /// Runs `first` on this thread, and `other(1)` to `other(threads - 1)` beside it.
 ///
 /// If the system refuses more threads, only the first runs, so the work must not depend on the
@@ -23,4 +25,11 @@ pub fn on_threads(threads: usize, first: impl FnOnce(), other: impl Fn(usize) + 
 /// Locks a mutex. A panic in another thread ends the whole search, so poison needs no handling.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Frees a large value: on a thread of its own if the run is to stop, as that may take a second.
+pub fn discard(value: impl Send + 'static, stop: &Stop) {
+    if stop.is_due() {
+        drop(std::thread::Builder::new().spawn(move || drop(value)));
+    }
 }

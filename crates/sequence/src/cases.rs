@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::Question;
 use taktline_slots::{Shape, count_ranges};
+
+use crate::Instance;
 
 /// The orders of one length that start with one mode. No order is in two cases, in any rotation.
 #[derive(Clone, Debug)]
@@ -15,26 +16,22 @@ pub(super) struct Case {
 }
 
 /// All cases, shortest first. They end early if the run is to stop.
-pub(super) fn cases(question: Question) -> impl Iterator<Item = Case> {
-    let states = &question.rules.states;
-    let shares: usize = states
-        .iter()
-        .filter_map(|state| state.share)
-        .map(|share| share as usize)
-        .sum();
+pub(super) fn cases(instance: Instance) -> impl Iterator<Item = Case> {
+    let states = &instance.rules.states;
+    let shares: usize = states.iter().map(|it| it.share.unwrap_or(0) as usize).sum();
     let factors = move |length: usize| {
         (1..=length.checked_div(shares).unwrap_or(1)).map(move |factor| (length, factor))
     };
-    (question.lengths.clone().flat_map(factors))
-        .take_while(move |_| !question.stop.is_due())
-        .filter_map(move |(length, factor)| Some((length, counts(question, length, factor)?)))
+    (instance.lengths.clone().flat_map(factors))
+        .take_while(move |_| !instance.stop.is_due())
+        .filter_map(move |(length, factor)| Some((length, counts(instance, length, factor)?)))
         .flat_map(|(length, counts)| by_first_mode(length, counts))
 }
 
-fn counts(question: Question, length: usize, factor: usize) -> Option<Vec<RangeInclusive<usize>>> {
-    let mut rules = question.rules.clone();
+fn counts(instance: Instance, length: usize, factor: usize) -> Option<Vec<RangeInclusive<usize>>> {
+    let mut rules = instance.rules.clone();
     for (mode, state) in rules.states.iter_mut().enumerate() {
-        state.usable &= question.oracle.mode(mode).is_some();
+        state.usable &= instance.oracle.mode(mode).is_some();
         if let Some(share) = state.share {
             let count = share * factor as u32;
             state.min_count = state.min_count.max(count);

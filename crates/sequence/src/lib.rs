@@ -1,40 +1,42 @@
 //! The periodic order of a switched system that has the least cycle time, or time per part.
 //!
 //! A depth-first search (`tree`) fills the slots from the left, under the chain's filtering
-//! (`admission`), and visits one rotation of each order. The filled slots are one max-plus `span`,
+//! (`prefix`), and visits one rotation of each order. The filled slots are one max-plus `span`,
 //! extended by one join for each slot; the open ones are a span that every completion implies
 //! (`tails`). Closing the two into a cycle bounds the order, and is exact when it is complete.
-//! `rounds` alternates this with a local search (`shuffle`), under growing budgets.
+//! `rounds` alternates this with a `local_search`, under growing budgets.
 //!
 //! Internal to `taktline`: nothing here is a stable interface.
 
-mod admission;
 mod cases;
+mod local_search;
+mod prefix;
 mod ranking;
 mod rounds;
-mod shuffle;
 mod span;
 mod tails;
 mod tree;
 
 use std::ops::RangeInclusive;
 
+use taktline_analysis::limits_of_word;
 use taktline_model::sequence::{Order, Rules};
 use taktline_model::switched::{Switched, System};
 use taktline_model::{Error, Outcome, Result, Status, Stop, Time};
-use taktline_search::{Run, Settings};
+use taktline_search::{Incumbent, Run, Settings, needed_rules};
+use taktline_slots::{Shape, contradiction};
+use tracing::info_span;
 
-use self::ranking::{Ranked, Ranking};
-use self::span::Oracle;
-use taktline_analysis::limits_of_word;
-use taktline_slots::{Shape, contradiction, drop_needless};
+use crate::ranking::{Necklace, Ranking};
+use crate::rounds::Work;
+use crate::span::Oracle;
 
 /// The rounds spent on showing that one rule has no part in a clash with the time windows.
 const NAMING_ROUNDS: u32 = 4;
 
-/// What one search is asked.
+/// The problem of one search.
 #[derive(Clone, Copy)]
-struct Question<'a> {
+struct Instance<'a> {
     oracle: &'a Oracle,
     rules: &'a Rules,
     lengths: &'a RangeInclusive<usize>,
@@ -43,7 +45,7 @@ struct Question<'a> {
     stop: &'a Stop,
 }
 
-impl Question<'_> {
+impl Instance<'_> {
     /// What a word's cycle time is divided by.
     fn divisor(&self, word: &[usize]) -> u64 {
         if self.per_part {
@@ -58,57 +60,59 @@ impl Question<'_> {
 pub fn solve(switched: &Switched, run: &Run<Order>) -> Result<Outcome<Order>> {
     let (system, (sequence, rules)) = (switched.system()?, switched.order_rules()?);
     let lengths = sequence.lengths(&rules);
-    let Some(oracle) = Oracle::new(&system, &rules, *lengths.end(), &run.stop)? else {
+    let compile = || Oracle::new(&system, &rules, *lengths.end(), &run.stop);
+    let Some(oracle) = info_span!("compile").in_scope(compile)? else {
         return Ok(Outcome::unknown(Time::ZERO));
     };
-    let question = Question {
+    let instance = Instance {
         oracle: &oracle,
         rules: &rules,
         lengths: &lengths,
         per_part: sequence.has_range(),
         stop: &run.stop,
     };
-    let order = |found: &Ranked| {
-        let parts = question.per_part.then(|| question.divisor(&found.word));
-        Order::new(&system, &found.word, system.scale.time(found.period), parts)
+    let time = |ticks: Time| system.scale.time(ticks);
+    let order = |found: &Incumbent<Time, Necklace>| {
+        let Necklace { period, word } = &found.solution;
+        let parts = instance.per_part.then(|| instance.divisor(word));
+        Order::new(&system, word, time(*period), parts)
     };
-    let improved = |found: &Ranked| run.watcher.improved(&order(found));
-    let ranking = Ranking::new(question, run.settings.top, &improved);
+    let ranking = Ranking::new(
+        run.settings.top,
+        |found| run.watcher.improved(&order(found)),
+        |bound| run.watcher.bounded(time(bound)),
+    );
     if let Some(text) = &run.settings.start_order {
-        let word = start_word(switched, question, text)?;
-        ranking.offer(&word);
+        instance.offer(&ranking, &start_word(switched, instance, text)?);
     }
-    let bounded = |bound| run.watcher.bounded(system.scale.time(bound));
-    let end = rounds::search(question, &ranking, &run.settings, u32::MAX, &bounded);
-    let best = ranking.into_list();
-    let status = match (best.is_empty(), end.proved) {
-        (true, true) => return Ok(Outcome::infeasible(obstacles(question, &system))),
-        (true, false) => Status::Unknown,
-        (false, true) => Status::Optimal,
-        (false, false) => Status::Feasible,
-    };
-    Ok(Outcome {
-        status,
-        schedules: best.iter().map(order).collect(),
-        lower_bound: Some(system.scale.time(end.bound)),
-        explanation: best
-            .first()
-            .map(|first| limits_of_word(switched, &first.word))
-            .unwrap_or_default(),
-    })
+    info_span!("search").in_scope(|| {
+        let Work {
+            nodes,
+            oracle_calls,
+        } = rounds::search(instance, &ranking, &run.settings, u32::MAX);
+        tracing::info!(nodes, oracle_calls, "branch and bound, and local search");
+    });
+    let mut outcome = ranking.conclude(time, order)?;
+    let _span = info_span!("explain").entered();
+    if let Some(best) = ranking.best() {
+        outcome.explanation = limits_of_word(switched, &best.solution.word);
+    } else if outcome.status == Status::Infeasible {
+        outcome.explanation = obstacles(instance, &system);
+    }
+    Ok(outcome)
 }
 
-fn start_word(switched: &Switched, question: Question, text: &str) -> Result<Vec<usize>> {
+fn start_word(switched: &Switched, instance: Instance, text: &str) -> Result<Vec<usize>> {
     let refuse =
         |cause: &str| Error::new(format!("the order to start from cannot be used: {cause}"));
     let spelled = switched.word(text).and_then(|word| word.written_out());
     let stretches = spelled.map_err(|error| refuse(error.message()))?.stretches;
     let word: Vec<usize> = stretches.into_iter().flat_map(|it| it.modes).collect();
-    if !question.lengths.contains(&word.len()) {
+    if !instance.lengths.contains(&word.len()) {
         Err(refuse("the sequence does not allow its length"))
-    } else if let Some(broken) = question.rules.check_cycle(&word).first() {
+    } else if let Some(broken) = instance.rules.check_cycle(&word).first() {
         Err(refuse(broken.message()))
-    } else if question.oracle.period(&word, question.stop).is_none() && !question.stop.is_due() {
+    } else if instance.oracle.period(&word, instance.stop).is_none() && !instance.stop.is_due() {
         Err(refuse("it cannot meet the time windows"))
     } else {
         Ok(word)
@@ -116,60 +120,36 @@ fn start_word(switched: &Switched, question: Question, text: &str) -> Result<Vec
 }
 
 /// Names the rules that contradict each other, or else those that clash with the time windows.
-fn obstacles(question: Question, system: &System) -> Vec<String> {
-    let Question {
-        rules,
-        lengths,
-        stop,
-        ..
-    } = question;
-    if let Some(sentences) = contradiction(rules, lengths.clone(), Shape::Cyclic, stop) {
+fn obstacles(instance: Instance, system: &System) -> Vec<String> {
+    let (rules, stop) = (instance.rules, instance.stop);
+    if let Some(sentences) = contradiction(rules, instance.lengths.clone(), Shape::Cyclic, stop) {
         return sentences;
     }
-    let mut kept = rules.clone();
-    let needed = drop_needless(&rules.list(), &mut |some| {
-        if stop.is_due() {
-            return false;
-        }
-        let mut fewer = kept.clone();
-        some.iter().for_each(|&rule| fewer.drop_rule(rule));
-        let question = Question {
-            rules: &fewer,
-            ..question
-        };
-        let ranking = Ranking::new(question, 1, &|_| ());
-        let end = rounds::search(
-            question,
-            &ranking,
-            &Settings::default(),
-            NAMING_ROUNDS,
-            &|_| (),
+    let is_infeasible = |rules: &Rules| {
+        let (instance, ranking) = (
+            Instance { rules, ..instance },
+            Ranking::new(1, |_| (), |_| ()),
         );
-        let impossible = end.proved && ranking.into_list().is_empty();
-        impossible.then(|| kept = fewer).is_some()
-    });
-    let parts = if question.per_part {
-        "makes a part and "
-    } else {
-        ""
+        rounds::search(instance, &ranking, &Settings::default(), NAMING_ROUNDS);
+        let outcome = ranking.conclude(|ticks| ticks, |_| ());
+        outcome.is_ok_and(|outcome| outcome.status == Status::Infeasible)
     };
-    let under = if needed.is_empty() {
-        "."
-    } else {
-        " under these rules:"
-    };
-    let heading = format!("No order of an allowed length {parts}meets the time windows{under}");
-    let named = needed
-        .into_iter()
-        .map(|rule| format!("- {}", rules.describe(rule)));
-    let broken = rules
+    let needed = needed_rules(rules, &rules.list(), Rules::drop_rule, is_infeasible, stop);
+    let parts = instance.per_part.then_some("makes a part and ");
+    let under = (!needed.is_empty()).then_some(" under these rules:");
+    let (parts, under) = (parts.unwrap_or(""), under.unwrap_or("."));
+    let mut lines = vec![format!(
+        "No order of an allowed length {parts}meets the time windows{under}"
+    )];
+    lines.extend(needed.iter().map(|&it| format!("- {}", rules.describe(it))));
+    for mode in rules
         .usable()
-        .filter(|&mode| question.oracle.mode(mode).is_none());
-    let broken = broken.map(|mode| {
-        format!(
-            "The windows of mode {:?} contradict each other.",
-            system.names[mode]
-        )
-    });
-    [heading].into_iter().chain(named).chain(broken).collect()
+        .filter(|&it| instance.oracle.mode(it).is_none())
+    {
+        let name = system.names[mode];
+        lines.push(format!(
+            "The windows of mode {name:?} contradict each other."
+        ));
+    }
+    lines
 }

@@ -1,105 +1,41 @@
-//! The best distinct orders so far, shared between threads.
-
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+//! Offering orders to the incumbents, each in one canonical form.
 
 use taktline_model::Time;
+use taktline_search::Incumbents;
 
-use super::Question;
+use crate::Instance;
 
-/// An order in its least rotation. Times are in ticks.
-#[derive(Clone, Debug)]
-pub(super) struct Ranked {
-    pub(super) value: Time,
+/// An order in its least rotation, with its cycle time in ticks.
+pub(super) struct Necklace {
     pub(super) period: Time,
     pub(super) word: Vec<usize>,
 }
 
-pub(super) struct Ranking<'a> {
-    question: Question<'a>,
-    top: usize,
-    list: Mutex<Vec<Ranked>>,
-    changes: AtomicU64,
-    improved: &'a (dyn Fn(&Ranked) + Sync),
-}
+/// The best distinct orders so far. Values are in ticks.
+pub(super) type Ranking<'a> = Incumbents<'a, Time, Necklace>;
 
-impl<'a> Ranking<'a> {
-    pub(super) fn new(
-        question: Question<'a>,
-        top: usize,
-        improved: &'a (dyn Fn(&Ranked) + Sync),
-    ) -> Self {
-        Ranking {
-            question,
-            top,
-            list: Mutex::default(),
-            changes: AtomicU64::new(0),
-            improved,
-        }
-    }
-
-    fn list(&self) -> MutexGuard<'_, Vec<Ranked>> {
-        self.list.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// A number that changes whenever the list does.
-    pub(super) fn edition(&self) -> u64 {
-        self.changes.load(Ordering::Acquire)
-    }
-
-    /// The value that a new order must beat, once the list is full.
-    pub(super) fn threshold(&self) -> Option<Time> {
-        self.list().get(self.top - 1).map(|last| last.value)
-    }
-
-    pub(super) fn best(&self) -> Option<Ranked> {
-        self.list().first().cloned()
-    }
-
-    pub(super) fn into_list(self) -> Vec<Ranked> {
-        std::mem::take(&mut self.list())
-    }
-
+impl Instance<'_> {
     /// Takes in a word that obeys the rules, if it meets the windows and is good enough.
-    pub(super) fn offer(&self, word: &[usize]) {
-        if let Some(period) = self.question.oracle.period(word, self.question.stop) {
-            self.offer_at(word, period);
+    pub(super) fn offer(&self, ranking: &Ranking, word: &[usize]) {
+        if let Some(period) = self.oracle.period(word, self.stop) {
+            self.offer_at(ranking, word, period);
         }
     }
 
     /// The same, for a word whose least cycle time is known.
-    pub(super) fn offer_at(&self, word: &[usize], period: Time) {
-        let Some(value) = period.checked_div(Time::new(self.question.divisor(word).into(), 1))
-        else {
-            return;
-        };
-        let mut list = self.list();
-        let rank = list.partition_point(|other| other.value <= value);
-        if rank == self.top {
-            return;
-        }
-        let root = self.shortest_root(word);
-        let period = period * Time::new(root.len() as i128, word.len() as i128);
-        let word = least_rotation(root);
-        if !list[..rank]
-            .iter()
-            .rev()
-            .take_while(|other| other.value == value)
-            .any(|other| other.word == word)
+    pub(super) fn offer_at(&self, ranking: &Ranking, word: &[usize], period: Time) {
+        let value = period.checked_div(Time::new(self.divisor(word).into(), 1));
+        if let Some(value) = value
+            && ranking.cutoff().is_none_or(|cutoff| value < cutoff)
         {
-            list.truncate(self.top - 1);
-            list.insert(
-                rank,
-                Ranked {
-                    value,
-                    period,
-                    word,
-                },
-            );
-            self.changes.fetch_add(1, Ordering::Release);
-            if rank == 0 {
-                (self.improved)(&list[0]);
-            }
+            let root = self.shortest_root(word);
+            let period = period * Time::new(root.len() as i128, word.len() as i128);
+            let word = least_rotation(root);
+            let is_same = |other: &Necklace| other.period == period && other.word == word;
+            ranking.offer(value, is_same, || {
+                let word = word.clone();
+                Necklace { period, word }
+            });
         }
     }
 
@@ -108,10 +44,10 @@ impl<'a> Ranking<'a> {
         let repeats = |&length: &usize| {
             word.len().is_multiple_of(length) && word[length..] == word[..word.len() - length]
         };
-        let shorter = (*self.question.lengths.start()..word.len()).filter(repeats);
+        let shorter = (*self.lengths.start()..word.len()).filter(repeats);
         let mut roots = shorter.map(|length| &word[..length]);
         roots
-            .find(|root| self.question.rules.check_cycle(root).is_empty())
+            .find(|root| self.rules.check_cycle(root).is_empty())
             .unwrap_or(word)
     }
 }

@@ -1,19 +1,20 @@
 //! Rounds of growing effort, so that an easy problem never pays for a fine table.
 
 use std::collections::HashMap;
+use std::sync::Mutex;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use taktline_model::Time;
-use taktline_search::Settings;
+use taktline_search::{Settings, lock, on_threads};
+use taktline_slots::{Finding, RunFilter, Shape, find_word};
 
-use super::Question;
-use super::cases::{Case, cases};
-use super::ranking::Ranking;
-use super::shuffle::shuffle;
-use super::tails::{Grain, Tails};
-use super::tree::{Claims, Tree};
-use taktline_slots::{Finding, Runs, Shape, find_word};
+use crate::Instance;
+use crate::cases::{Case, cases};
+use crate::local_search::local_search;
+use crate::ranking::Ranking;
+use crate::tails::{Grain, Tails};
+use crate::tree::{Leases, Tree};
 
 /// The joins that a case's table may take in the first round, which is well under a millisecond.
 const FIRST_EFFORT: u64 = 1_000;
@@ -24,158 +25,146 @@ const THREADED_EFFORT: u64 = 16_000;
 /// More open cases than this share the effort of a round.
 const CASES_IN_FULL: u64 = 8;
 
-/// How a search ended.
-pub(super) struct End {
-    /// Whether the ranking is final.
-    pub(super) proved: bool,
-    /// No order has a lower value, in ticks.
-    pub(super) bound: Time,
+/// What a search has done.
+#[derive(Default)]
+pub(super) struct Work {
+    pub(super) nodes: u64,
+    pub(super) oracle_calls: u64,
 }
 
 /// What is known of a case that has been tried.
 #[derive(Default)]
-struct Standing {
+struct Progress {
     finished: bool,
+    /// No order of the case that beats the cutoff has a lower value.
     bound: Time,
-    claims: Claims,
+    leases: Leases,
 }
 
 struct Search<'a> {
-    question: Question<'a>,
+    instance: Instance<'a>,
     ranking: &'a Ranking<'a>,
     settings: &'a Settings,
     /// The table built last, with its case's number.
     tails: Option<(usize, Tails<'a>)>,
+    work: Mutex<Work>,
 }
 
 /// Fills the ranking, in at most so many rounds.
 pub(super) fn search<'a>(
-    question: Question<'a>,
+    instance: Instance<'a>,
     ranking: &'a Ranking<'a>,
     settings: &'a Settings,
     rounds: u32,
-    bounded: &dyn Fn(Time),
-) -> End {
+) -> Work {
     let mut search = Search {
-        question,
+        instance,
         ranking,
         settings,
         tails: None,
+        work: Mutex::default(),
     };
-    let mut standings: HashMap<usize, Standing> = HashMap::new();
-    let mut end = End {
-        proved: false,
-        bound: Time::ZERO,
-    };
+    let mut cases_tried: HashMap<usize, Progress> = HashMap::new();
     let (mut word_exists, mut open_cases) = (false, 0);
     for round in 0..rounds {
         let effort = FIRST_EFFORT.saturating_mul(4_u64.saturating_pow(round));
         let share =
             (effort / (1 + std::mem::take(&mut open_cases) / CASES_IN_FULL)).max(FIRST_EFFORT);
         let (mut lowest, mut seen_all) = (None::<Time>, true);
-        for (number, case) in cases(question).enumerate() {
+        for (number, case) in cases(instance).enumerate() {
             // Of very many cases, the later ones wait for a later round.
-            if number as u64 >= effort || question.stop.is_due() {
+            if number as u64 >= effort || instance.stop.is_due() {
                 seen_all = false;
                 break;
             }
-            let standing = standings.entry(number).or_default();
-            if !standing.finished {
-                search.try_case(number, &case, standing, share);
+            let progress = cases_tried.entry(number).or_default();
+            if !progress.finished {
+                search.try_case(number, &case, progress, share);
             }
-            if !standing.finished {
+            if !progress.finished {
                 open_cases += 1;
-                lowest = Some(lowest.map_or(standing.bound, |lowest| lowest.min(standing.bound)));
+                lowest = Some(lowest.map_or(progress.bound, |lowest| lowest.min(progress.bound)));
             }
         }
-        if question.stop.is_due() {
+        if instance.stop.is_due() {
             break;
         }
         if seen_all {
-            end.proved = lowest.is_none();
-            // The trees have excluded only orders that are listed, or no better than one that is.
-            let best = ranking.best().map(|best| best.value);
-            if let Some(bound) = lowest.into_iter().chain(best).min() {
-                end.bound = end.bound.max(bound);
-                bounded(end.bound);
-            }
+            // The trees have excluded only orders that were offered, or do not beat the cutoff.
+            ranking.exhaust_below(lowest);
         }
-        if !end.proved && !word_exists && ranking.best().is_none() {
+        if !ranking.is_settled() && !word_exists && ranking.best().is_none() {
             // Tight rules can lose the tree in dead ends that learning gets out of.
-            match find_word(
-                question.rules,
-                question.lengths.clone(),
-                Shape::Cyclic,
-                effort,
-                question.stop,
-            ) {
+            let (rules, lengths) = (instance.rules, instance.lengths.clone());
+            match find_word(rules, lengths, Shape::Cyclic, effort, instance.stop) {
                 Finding::Word(word) => {
-                    ranking.offer(&word);
+                    instance.offer(ranking, &word);
                     word_exists = true;
                 }
-                Finding::Nothing => end.proved = true,
+                Finding::Nothing => ranking.exhaust_below(None),
                 Finding::Stopped => {}
             }
         }
-        if end.proved {
+        if ranking.is_settled() {
             break;
         }
-        search.shuffle(round, effort);
+        search.local_search(round, effort);
     }
-    end
+    std::mem::take(&mut lock(&search.work))
 }
 
 impl<'a> Search<'a> {
-    fn try_case(&mut self, number: usize, case: &Case, standing: &mut Standing, effort: u64) {
-        let (cells, join) = (
-            (case.length * case.counts.len()) as u64,
-            self.question.oracle.join_cost(),
-        );
+    fn try_case(&mut self, number: usize, case: &Case, progress: &mut Progress, effort: u64) {
+        let cells = (case.length * case.counts.len()) as u64;
+        let join = self.instance.oracle.join_cost();
         // Even the coarsest table takes a join for each slot and mode.
         if cells * join / 4 > effort {
             return;
         }
-        let grain = Grain::within(self.question, case, effort);
+        let grain = Grain::within(self.instance, case, effort);
         if !matches!(&self.tails, Some((built, tails)) if *built == number && tails.grain == grain)
         {
             self.tails = None;
-            self.tails = Tails::new(self.question, case, grain).map(|tails| (number, tails));
+            self.tails = Tails::new(self.instance, case, grain).map(|tails| (number, tails));
         }
         let Some((_, tails)) = &self.tails else {
             return;
         };
-        let filtering = if Runs::restrict(self.question.rules) {
-            cells / 8
-        } else {
-            0
-        };
+        let filtering = u64::from(RunFilter::is_needed(self.instance.rules)) * cells / 8;
         let nodes = (effort / (4 * case.counts.len() as u64 * join + filtering)).max(1);
-        standing.claims.release();
-        let ends = self.on_threads(effort, |_| {
-            let mut tree = Tree::new(self.question, case, tails, self.ranking);
-            (tree.search(&standing.claims, nodes), tree.bound)
+        progress.leases.release();
+        let ends = Mutex::new(Vec::new());
+        self.on_threads(effort, |_| {
+            let mut tree = Tree::new(self.instance, case, tails, self.ranking);
+            let is_finished = tree.search(&progress.leases, nodes);
+            lock(&ends).push((is_finished, tree.bound));
+            tree.work
         });
-        standing.finished = ends.iter().all(|end| end.0);
-        if !self.question.stop.is_due() {
-            standing.bound = standing.bound.max(ends[0].1);
+        progress.finished = lock(&ends).iter().all(|&(is_finished, _)| is_finished);
+        // A stop may have cut the best branch of the root.
+        if !self.instance.stop.is_due() {
+            progress.bound = progress.bound.max(lock(&ends)[0].1);
         }
     }
 
-    fn shuffle(&self, round: u32, effort: u64) {
-        let cost = self.question.oracle.join_cost() * *self.question.lengths.end() as u64;
+    fn local_search(&self, round: u32, effort: u64) {
+        let cost = self.instance.oracle.join_cost() * *self.instance.lengths.end() as u64;
         self.on_threads(effort, |thread| {
             let seed = self.settings.seed ^ (u64::from(round) << 48) ^ ((thread as u64) << 32);
             let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-            shuffle(self.question, self.ranking, effort / cost, &mut random);
+            local_search(self.instance, self.ranking, effort / cost, &mut random)
         });
     }
 
-    fn on_threads<T: Send>(&self, effort: u64, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        let threads = if effort < THREADED_EFFORT {
-            1
-        } else {
-            self.settings.threads
+    fn on_threads(&self, effort: u64, task: impl Fn(usize) -> Work + Sync) {
+        let run = |thread| {
+            let (work, mut total) = (task(thread), lock(&self.work));
+            total.nodes += work.nodes;
+            total.oracle_calls += work.oracle_calls;
         };
-        taktline_slots::on_threads(threads, work)
+        match effort < THREADED_EFFORT {
+            true => run(0),
+            false => on_threads(self.settings.threads, || run(0), run),
+        }
     }
 }

@@ -41,7 +41,8 @@ impl Span {
         })
     }
 
-    /// What holds whichever of two runs is taken.
+    /// What holds whichever of two runs is taken: the entrywise minimum. Joins and cycle times are
+    /// monotone in the entries, so it bounds both runs from below in any order.
     pub(super) fn either(mut self, other: Span) -> Span {
         match (&mut self, &other) {
             (Span::TwoWay(one), Span::TwoWay(other)) => {
@@ -59,12 +60,7 @@ impl Span {
     /// The least cycle time of this run, unless it cannot repeat or the stop comes first.
     pub(super) fn period(&self, stop: &Stop) -> Option<Time> {
         match self {
-            Span::OneWay(forward) => Some(
-                forward
-                    .greatest_circuit_mean()
-                    .unwrap_or_default()
-                    .max(Time::ZERO),
-            ),
+            Span::OneWay(forward) => forward.greatest_circuit_mean().max(Some(Time::ZERO)),
             Span::TwoWay(segment) => Some(segment.periods(&|| stop.is_due()).ok()?.least),
         }
     }

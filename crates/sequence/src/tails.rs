@@ -8,9 +8,9 @@
 
 use std::borrow::Cow;
 
-use super::Question;
-use super::cases::Case;
-use super::span::Span;
+use crate::Instance;
+use crate::cases::Case;
+use crate::span::Span;
 
 /// The most memory for one table.
 const MOST_BYTES: u64 = 200 << 20;
@@ -27,19 +27,15 @@ pub(super) struct Grain {
 
 impl Grain {
     /// The finest table that takes at most `effort`, or else the coarsest.
-    pub(super) fn within(question: Question, case: &Case, effort: u64) -> Grain {
-        let oracle = question.oracle;
+    pub(super) fn within(instance: Instance, case: &Case, effort: u64) -> Grain {
+        let oracle = instance.oracle;
         let modes: Vec<usize> = (0..case.counts.len())
             .filter(|&mode| *case.counts[mode].end() > 0)
             .collect();
         let span_bytes = (oracle.matrices * (8 * oracle.size * oracle.size + 64)) as u64;
         let fits = |grain: &Grain| {
-            let width = if grain.by_first_mode {
-                modes.len() as u64
-            } else {
-                1
-            };
-            let entries = (grain.places() as u64).saturating_mul(width);
+            let width = if grain.by_first_mode { modes.len() } else { 1 };
+            let entries = (grain.places() as u64).saturating_mul(width as u64);
             entries.saturating_mul(modes.len() as u64 * oracle.join_cost()) <= effort
                 && entries.saturating_mul(span_bytes) <= MOST_BYTES
         };
@@ -86,7 +82,7 @@ impl Grain {
 
 /// The table of tails. A place in it is the needs and the spare slots, as digits of one number.
 pub(super) struct Tails<'a> {
-    question: Question<'a>,
+    instance: Instance<'a>,
     pub(super) grain: Grain,
     /// The modes that the tails may hold, each with its column in the table.
     modes: Vec<usize>,
@@ -102,14 +98,14 @@ pub(super) struct Tails<'a> {
 
 impl<'a> Tails<'a> {
     /// The table, unless the run stops first.
-    pub(super) fn new(question: Question<'a>, case: &Case, grain: Grain) -> Option<Tails<'a>> {
+    pub(super) fn new(instance: Instance<'a>, case: &Case, grain: Grain) -> Option<Tails<'a>> {
         let all = 0..case.counts.len();
         let room = |mode: usize| case.counts[mode].end() - usize::from(mode == case.first);
         let modes: Vec<usize> = all.clone().filter(|&mode| room(mode) > 0).collect();
         let digit =
             |value: &mut usize, need: &usize| Some(std::mem::replace(value, *value * (need + 1)));
         let mut tails = Tails {
-            question,
+            instance,
             columns: all
                 .clone()
                 .map(|mode| modes.partition_point(|&other| other < mode))
@@ -124,7 +120,7 @@ impl<'a> Tails<'a> {
         for place in 0..tails.grain.places() {
             let mut spans = Vec::new();
             for &mode in &tails.modes {
-                if question.stop.is_due() {
+                if instance.stop.is_due() {
                     return None;
                 }
                 spans.push(tails.join(place, mode));
@@ -167,7 +163,7 @@ impl<'a> Tails<'a> {
     }
 
     fn join(&self, place: usize, mode: usize) -> Option<Span> {
-        let Question { oracle, rules, .. } = self.question;
+        let Instance { oracle, rules, .. } = self.instance;
         let (rest, span) = (self.after(place, mode)?, oracle.mode(mode)?);
         if rest == 0 {
             return span.then(oracle.mode(self.first)?);
@@ -176,12 +172,9 @@ impl<'a> Tails<'a> {
             return span.then(self.spans[rest].as_ref()?);
         }
         let state = &rules.states[mode];
-        let follows = |&&next: &&usize| {
-            if next == mode {
-                state.max_run != Some(1)
-            } else {
-                state.may_precede(next)
-            }
+        let follows = |&&next: &&usize| match next == mode {
+            true => state.max_run != Some(1),
+            false => state.may_precede(next),
         };
         let longer = self
             .modes

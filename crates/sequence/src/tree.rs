@@ -5,33 +5,34 @@
 //! `p` slots back. The case's first mode ranks lowest.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use taktline_model::Time;
+use taktline_search::lock;
 
-use super::Question;
-use super::admission::Admission;
-use super::cases::Case;
-use super::ranking::Ranking;
-use super::span::Span;
-use super::tails::Tails;
+use crate::Instance;
+use crate::cases::Case;
+use crate::prefix::PrefixFilter;
+use crate::ranking::Ranking;
+use crate::rounds::Work;
+use crate::span::Span;
+use crate::tails::Tails;
+
+/// With more events than this, one join is slow enough to look at the clock before each.
+const SLOW_JOIN_EVENTS: usize = 30;
 
 /// The subtrees that threads have taken, by their prefixes, and whether each is finished.
 #[derive(Default)]
-pub(super) struct Claims(Mutex<HashMap<Vec<usize>, bool>>);
+pub(super) struct Leases(Mutex<HashMap<Vec<usize>, bool>>);
 
-impl Claims {
-    fn map(&self) -> MutexGuard<'_, HashMap<Vec<usize>, bool>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
+impl Leases {
     /// Frees the subtrees that the last round left unfinished.
     pub(super) fn release(&self) {
-        self.map().retain(|_, finished| *finished);
+        lock(&self.0).retain(|_, finished| *finished);
     }
 
     fn take(&self, prefix: &[usize]) -> bool {
-        let mut map = self.map();
+        let mut map = lock(&self.0);
         !map.contains_key(prefix) && map.insert(prefix.to_vec(), false).is_none()
     }
 }
@@ -58,92 +59,91 @@ struct Node {
 }
 
 pub(super) struct Tree<'a> {
-    question: Question<'a>,
+    instance: Instance<'a>,
     case: &'a Case,
     tails: &'a Tails<'a>,
     ranking: &'a Ranking<'a>,
-    admission: Admission<'a>,
+    filter: PrefixFilter<'a>,
     word: Vec<usize>,
     used: Vec<usize>,
     /// The least and greatest number of open slots for each mode.
     needs: Vec<usize>,
     room: Vec<usize>,
-    threshold: (u64, Option<Time>),
-    /// No order of the case that beats the threshold has a lower value than this.
+    /// The incumbents' cutoff, as of this version of them.
+    cutoff: Option<Time>,
+    version: u64,
+    pub(super) work: Work,
+    /// No order of the case that beats the cutoff has a lower value than this.
     pub(super) bound: Time,
 }
 
 impl<'a> Tree<'a> {
     pub(super) fn new(
-        question: Question<'a>,
+        instance: Instance<'a>,
         case: &'a Case,
         tails: &'a Tails<'a>,
         ranking: &'a Ranking<'a>,
     ) -> Self {
         let mut tree = Tree {
-            question,
+            instance,
             case,
             tails,
             ranking,
-            admission: Admission::new(question.rules, case.length),
+            filter: PrefixFilter::new(instance.rules, case.length),
             word: Vec::new(),
             used: vec![0; case.counts.len()],
             needs: case.counts.iter().map(|count| *count.start()).collect(),
             room: case.counts.iter().map(|count| *count.end()).collect(),
-            threshold: (0, None),
+            cutoff: None,
+            version: 0,
+            work: Work::default(),
             bound: Time::ZERO,
         };
         tree.push(case.first);
         tree
     }
 
-    /// Searches the subtrees that nobody has claimed. Tells whether it finished within `nodes`.
-    pub(super) fn search(&mut self, claims: &Claims, mut nodes: u64) -> bool {
+    /// Searches the subtrees that nobody has leased. Tells whether it finished within `nodes`.
+    pub(super) fn search(&mut self, leases: &Leases, mut nodes: u64) -> bool {
         if self.case.length == 1 {
-            if self.admission.allows(&self.word) {
-                self.ranking.offer(&self.word);
+            if self.filter.allows(&self.word) {
+                self.instance.offer(self.ranking, &self.word);
             }
-            return !self.question.stop.is_due();
+            return !self.instance.stop.is_due();
         }
         // A few thousand subtrees at most.
-        let claim_length =
+        let lease_depth =
             1 + (12 / self.used.len().max(4).ilog2() as usize).min(self.case.length / 2);
-        let mut path = vec![self.node(self.question.oracle.nothing.clone(), self.tails.top(), 1)];
-        self.bound = path[0]
-            .branches
-            .last()
-            .map_or(Time::ZERO, |best| best.value);
+        let mut path = vec![self.node(self.instance.oracle.nothing.clone(), self.tails.top(), 1)];
+        let best = path[0].branches.last();
+        self.bound = best.map_or(Time::ZERO, |best| best.value);
         while let Some(node) = path.last_mut() {
-            if nodes == 0 || self.question.stop.is_due() {
+            if nodes == 0 || self.instance.stop.is_due() {
                 return false;
             }
-            let threshold = self.threshold();
-            let Some(branch) = node
-                .branches
-                .pop()
-                .filter(|branch| threshold.is_none_or(|most| branch.value < most))
-            else {
-                if self.word.len() == claim_length {
-                    claims.map().insert(self.word.clone(), true);
+            let cutoff = self.cutoff();
+            let is_wanted = |branch: &Branch| cutoff.is_none_or(|most| branch.value < most);
+            let Some(branch) = node.branches.pop().filter(is_wanted) else {
+                if self.word.len() == lease_depth {
+                    lock(&leases.0).insert(self.word.clone(), true);
                 }
                 path.pop();
                 self.pop();
                 continue;
             };
             nodes -= 1;
+            self.work.nodes += 1;
             let repeat = self.repeat_with(branch.mode, node.repeat);
             self.push(branch.mode);
             if self.word.len() == self.case.length {
-                if self.case.length.is_multiple_of(repeat) && self.admission.allows(&self.word) {
-                    self.ranking.offer_at(&self.word, branch.period);
+                if self.case.length.is_multiple_of(repeat) && self.filter.allows(&self.word) {
+                    self.instance
+                        .offer_at(self.ranking, &self.word, branch.period);
                 }
             } else if let Some(place) = self.tails.after(node.place, branch.mode)
-                && let Some(span) = self
-                    .question
-                    .oracle
-                    .mode(branch.mode)
-                    .and_then(|mode| node.span.then(mode))
-                && (self.word.len() != claim_length || claims.take(&self.word))
+                && let Some(mode) = self.instance.oracle.mode(branch.mode)
+                && let Some(span) = node.span.then(mode)
+                && (self.word.len() != lease_depth || leases.take(&self.word))
             {
                 let child = self.node(span, place, repeat);
                 path.push(child);
@@ -151,7 +151,7 @@ impl<'a> Tree<'a> {
             }
             self.pop();
         }
-        !self.question.stop.is_due()
+        !self.instance.stop.is_due()
     }
 
     fn push(&mut self, mode: usize) {
@@ -171,12 +171,12 @@ impl<'a> Tree<'a> {
         self.room[mode] = self.case.counts[mode].end() - used;
     }
 
-    fn threshold(&mut self) -> Option<Time> {
-        let edition = self.ranking.edition();
-        if edition != self.threshold.0 {
-            self.threshold = (edition, self.ranking.threshold());
+    fn cutoff(&mut self) -> Option<Time> {
+        let version = self.ranking.version();
+        if version != self.version {
+            (self.version, self.cutoff) = (version, self.ranking.cutoff());
         }
-        self.threshold.1
+        self.cutoff
     }
 
     fn repeat_with(&self, mode: usize, repeat: usize) -> usize {
@@ -198,29 +198,30 @@ impl<'a> Tree<'a> {
         let mut modes: Vec<usize> = (0..self.used.len()).filter(open).collect();
         let load = self.load_bound(&span, &modes);
         let parts = self.most_parts(&modes);
-        self.admission
+        self.filter
             .narrow(&self.word, &self.needs, &self.room, &mut modes);
         let rank = |mode: usize| (mode != self.case.first, mode);
         let lowest = rank(self.word[self.word.len() - repeat]);
         modes.retain(|&mode| parts > 0 && rank(mode) >= lowest);
         let parts = Time::new(parts.into(), 1);
-        let cutoff = self
-            .threshold()
-            .map_or(i128::MAX, |value| (value * parts).ceil());
+        // Circuits that go round once weigh whole ticks, so the cutoff may be rounded up for them.
+        let cutoff = self.cutoff().map_or(i128::MAX, |it| (it * parts).ceil());
         let branch = |mode: usize| {
             if i128::from(load) >= cutoff
-                || (self.question.oracle.size > 30 && self.question.stop.is_due())
+                || (self.instance.oracle.size > SLOW_JOIN_EVENTS && self.instance.stop.is_due())
             {
                 return None;
             }
             let tail = self.tails.starting_with(place, mode)?;
             // The circuits that go round once are cheap to try, and cut most branches.
             let once_round =
-                (0..self.question.oracle.size).filter_map(|event| span.round_trip(&tail, event));
+                (0..self.instance.oracle.size).filter_map(|event| span.round_trip(&tail, event));
             if once_round.map(i128::from).any(|period| period >= cutoff) {
                 return None;
             }
-            let period = span.then(&tail)?.period(self.question.stop)?;
+            self.work.oracle_calls += 1;
+            let period = span.then(&tail)?.period(self.instance.stop)?;
+            // Every completion has at least this cycle time, and at most these parts.
             let value = period.max(load.into()) / parts;
             Some(Branch {
                 mode,
@@ -241,10 +242,10 @@ impl<'a> Tree<'a> {
 
     /// The most that a completion's cycle time is divided by.
     fn most_parts(&self, modes: &[usize]) -> u64 {
-        if !self.question.per_part {
+        if !self.instance.per_part {
             return 1;
         }
-        let parts = |mode: usize| u64::from(self.question.rules.states[mode].parts);
+        let parts = |mode: usize| u64::from(self.instance.rules.states[mode].parts);
         let certain: u64 = (0..self.used.len())
             .map(|mode| parts(mode) * (self.used[mode] + self.needs[mode]) as u64)
             .sum();
@@ -259,7 +260,7 @@ impl<'a> Tree<'a> {
     /// The longest circuit that passes all open slots at one event. It counts every needed mode, so
     /// it holds up where the tails are coarse.
     fn load_bound(&self, span: &Span, modes: &[usize]) -> i64 {
-        let (oracle, spare) = (self.question.oracle, self.spare() as i64);
+        let (oracle, spare) = (self.instance.oracle, self.spare() as i64);
         let circuit = |event: usize| {
             let (mut total, mut lightest) =
                 (span.round_trip(oracle.mode(self.case.first)?, event)?, None);

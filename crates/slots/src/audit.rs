@@ -10,8 +10,7 @@ use pumpkin_core::state::{Conflict, CurrentNogood, State};
 use pumpkin_core::variables::{DomainId, TransformableVariable};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
-
-use super::Variable;
+use taktline_search::pumpkin::Variable;
 
 /// Every list with one value from each range, in dictionary order.
 pub fn assignments(ranges: &[RangeInclusive<i32>]) -> Vec<Vec<i32>> {

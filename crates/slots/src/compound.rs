@@ -1,42 +1,32 @@
 //! The compound transition constraint as a Pumpkin propagator.
 //!
-//! Serial numbers are no variables: [`Runs`] keeps them implicit. A removal is explained on demand,
-//! by the domains of a few slots under which the filter refutes the removed value.
+//! Serial numbers are no variables: [`RunFilter`] keeps them implicit. A removal is explained on
+//! demand, by the domains of a few slots under which the filter refutes the removed value.
 
 use pumpkin_core::predicate;
 use pumpkin_core::predicates::Predicate;
 use pumpkin_core::proof::InferenceCode;
 use pumpkin_core::propagation::{
-    DomainEvents, EnqueueDecision, EventsToRegister, ExplanationContext, LazyExplanation, LocalId,
-    NotificationContext, OpaqueDomainEvent, Priority, PropagationContext, Propagator,
-    PropagatorConstructor, PropagatorConstructorContext, PropagatorSpec, ReadDomains,
-    RuntimeCheckers,
+    DomainEvents, EnqueueDecision, ExplanationContext, LazyExplanation, LocalId,
+    NotificationContext, OpaqueDomainEvent, Priority, PropagationContext, Propagator, ReadDomains,
 };
 use pumpkin_core::state::{PropagationStatusCP, propagator_conflict};
 use taktline_model::sequence::Rules;
+use taktline_search::pumpkin::{Interrupt, Variable, Watching};
+use taktline_search::shrink_conflict;
 
-use super::posting::post_lazily;
-use super::{Grid, Interrupt, Poster, Runs, Shape, Variable, drop_needless};
+use crate::posting::post_lazily;
+use crate::{BitMatrix, RunFilter, Shape};
 
 /// The slots times states that shortening one explanation may filter: some tens of milliseconds.
 const EXPLANATION_WORK: usize = 2_000_000;
 
-pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape: Shape) {
-    if matches!(shape, Shape::Padded(_)) || Runs::restrict(rules) {
-        let propagator = Compound {
-            interrupt: poster.interrupt.clone(),
-            ..Compound::new(rules, slots, shape, poster.inference_code())
-        };
-        poster.solver.add_propagator(propagator);
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Compound {
     slots: Vec<Variable>,
-    runs: Runs,
+    runs: RunFilter,
     /// The slots' domains, but for the stale ones.
-    domains: Grid,
+    domains: BitMatrix,
     stale: Vec<bool>,
     /// Whether `domains` is what the filter last left.
     settled: bool,
@@ -45,39 +35,25 @@ pub(super) struct Compound {
     interrupt: Interrupt,
 }
 
-impl PropagatorConstructor for Compound {
-    type PropagatorImpl = Compound;
-
-    fn create(self, _: PropagatorConstructorContext) -> PropagatorSpec<Compound> {
-        let mut registration = EventsToRegister::empty();
-        for (index, slot) in (0..).zip(&self.slots) {
-            registration.add(slot, DomainEvents::ANY_INT, LocalId::from(index));
-        }
-        PropagatorSpec {
-            registration,
-            checkers: RuntimeCheckers::empty(),
-            propagator: self,
-        }
-    }
-}
-
 impl Compound {
     pub(super) fn new(
         rules: &Rules,
         slots: &[Variable],
         shape: Shape,
         code: InferenceCode,
-    ) -> Compound {
-        Compound {
+        interrupt: Interrupt,
+    ) -> Watching<Compound> {
+        let compound = Compound {
             slots: slots.to_vec(),
-            runs: Runs::new(rules, slots.len(), shape),
-            domains: Grid::empty(slots.len(), shape.values(rules)),
+            runs: RunFilter::new(rules, slots.len(), shape),
+            domains: BitMatrix::empty(slots.len(), shape.values(rules)),
             stale: vec![true; slots.len()],
             settled: false,
             reason: Vec::new(),
             code,
-            interrupt: Interrupt::default(),
-        }
+            interrupt,
+        };
+        Watching::new(compound, slots.iter().map(|it| (it, DomainEvents::ANY_INT)))
     }
 
     fn refresh(&mut self, context: &PropagationContext) {
@@ -99,10 +75,10 @@ impl Compound {
     }
 
     /// Puts into `reason` the bounds and holes of the slots that a refutation needs.
-    fn explain(&mut self, domains: &Grid, removal: Option<(usize, usize)>) {
+    fn explain(&mut self, domains: &BitMatrix, removal: Option<(usize, usize)>) {
         self.interrupt.check();
         self.reason.clear();
-        for index in culprits(&mut self.runs, domains, removal) {
+        for index in conflict_slots(&mut self.runs, domains, removal) {
             let slot = &self.slots[index];
             let least = domains.members(index).next().unwrap_or(0);
             let most = domains.members(index).last().unwrap_or(0);
@@ -120,7 +96,14 @@ impl Compound {
 }
 
 /// A few slots whose domains alone refute a slot's value, or the whole chain if none is given.
-fn culprits(runs: &mut Runs, domains: &Grid, removal: Option<(usize, usize)>) -> Vec<usize> {
+///
+/// The filter is sound for any domains, so what it refutes with the other slots set free follows
+/// from these slots alone. The farthest slots are freed first.
+fn conflict_slots(
+    runs: &mut RunFilter,
+    domains: &BitMatrix,
+    removal: Option<(usize, usize)>,
+) -> Vec<usize> {
     let mut trial = domains.clone();
     let narrowed = |&slot: &usize| domains.count(slot) < domains.columns();
     let mut slots: Vec<usize> = (0..domains.rows()).filter(narrowed).collect();
@@ -130,7 +113,7 @@ fn culprits(runs: &mut Runs, domains: &Grid, removal: Option<(usize, usize)>) ->
         slots.sort_by_key(|&slot| std::cmp::Reverse(slot.abs_diff(target)));
     }
     let mut trials = EXPLANATION_WORK / (domains.rows() * domains.columns());
-    drop_needless(&slots, &mut |some| {
+    shrink_conflict(&slots, &mut |some| {
         if trials == 0 {
             return false;
         }
@@ -199,12 +182,8 @@ impl Propagator for Compound {
             let (below, above): (Vec<usize>, Vec<usize>) = lost.partition(|&value| value < least);
             for value in below.into_iter().chain(above.into_iter().rev()) {
                 let cell = (index * supported.columns() + value) as u64;
-                post_lazily(
-                    &mut context,
-                    predicate![slot != value as i32],
-                    cell,
-                    &self.code,
-                )?;
+                let removal = predicate![slot != value as i32];
+                post_lazily(&mut context, removal, cell, &self.code)?;
             }
         }
         self.domains.copy_from(supported);
@@ -214,7 +193,7 @@ impl Propagator for Compound {
 
     fn lazy_explanation(&mut self, code: u64, context: ExplanationContext) -> LazyExplanation<'_> {
         let (values, then) = (self.domains.columns(), context.get_trail_position());
-        let mut domains = Grid::empty(self.slots.len(), values);
+        let mut domains = BitMatrix::empty(self.slots.len(), values);
         for (index, slot) in self.slots.iter().enumerate() {
             let least = context.lower_bound_at_trail_position(slot, then).max(0);
             let most = context
@@ -226,10 +205,8 @@ impl Propagator for Compound {
                 domains.add(index, value as usize);
             }
         }
-        self.explain(
-            &domains,
-            Some((code as usize / values, code as usize % values)),
-        );
+        let (slot, value) = (code as usize / values, code as usize % values);
+        self.explain(&domains, Some((slot, value)));
         LazyExplanation {
             predicates: &self.reason,
             inference_code: self.code.clone(),

@@ -6,14 +6,14 @@
 use pumpkin_core::predicate;
 use pumpkin_core::variables::TransformableVariable;
 use taktline_model::sequence::{CounterRule, Effect};
+use taktline_search::pumpkin::Variable;
 
-use super::{Poster, Shape, Variable};
+use crate::{Poster, Shape};
 
 pub(super) fn post(poster: &mut Poster, counter: &CounterRule, slots: &[Variable], shape: Shape) {
-    let initial = if shape == Shape::Cyclic {
-        0
-    } else {
-        counter.initial
+    let initial = match shape {
+        Shape::Cyclic => 0,
+        _ => counter.initial,
     };
     // Values are cut to the number of slots, and counted down from the limit so that both fit.
     let reach = slots.len() as u32 + 1;
@@ -21,7 +21,7 @@ pub(super) fn post(poster: &mut Poster, counter: &CounterRule, slots: &[Variable
     let limit = counter.limit.min(reach) as i32;
     let first = match shape {
         Shape::Cyclic => poster.variable(0, limit),
-        _ => poster.variable(limit - headroom, limit - headroom),
+        _ => poster.constant(limit - headroom),
     };
     let values = counter.effects.len() + usize::from(matches!(shape, Shape::Padded(_)));
     // A plan may end with the counter at its limit, so an empty slot acts like a reset.
@@ -33,10 +33,8 @@ pub(super) fn post(poster: &mut Poster, counter: &CounterRule, slots: &[Variable
         let after = poster.variable(0, limit);
         let added = counts.get_integer_variable();
         poster.at_most_if(goes_on, [before, added, after.scaled(-1)], 0);
-        poster.clause([
-            goes_on.get_false_predicate(),
-            predicate![before <= limit - 1],
-        ]);
+        let resets = goes_on.get_false_predicate();
+        poster.clause([resets, predicate![before <= limit - 1]]);
         if shape == Shape::Cyclic && index + 1 == slots.len() {
             poster.at_most([after, first.scaled(-1)], 0);
         }

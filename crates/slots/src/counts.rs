@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use pumpkin_core::variables::TransformableVariable;
 use taktline_model::sequence::{CounterRule, Effect, Rule, Rules, StateRule};
+use taktline_search::pumpkin::Variable;
 
-use super::occurrences::Occurrences;
-use super::{Poster, Shape, Variable};
+use crate::occurrences::Occurrences;
+use crate::{Poster, Shape};
 
 /// The counts that each state can have in a chain, unless arithmetic alone rules out every word.
 pub fn count_ranges(
@@ -22,11 +23,8 @@ pub fn count_ranges(
         least..=if state.usable { most } else { 0 }
     };
     let mut ranges: Vec<_> = rules.states.iter().map(given).collect();
-    let padding = if matches!(shape, Shape::Padded(_)) {
-        slots
-    } else {
-        0
-    };
+    let is_padded = matches!(shape, Shape::Padded(_));
+    let padding = if is_padded { slots } else { 0 };
     loop {
         let before = ranges.clone();
         let least: usize = ranges.iter().map(|range| range.start()).sum();
@@ -91,11 +89,8 @@ pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape
     let Some(ranges) = count_ranges(rules, slots.len(), shape) else {
         return poster.refute();
     };
-    if !rules
-        .list()
-        .iter()
-        .any(|rule| matches!(rule, Rule::Count(_) | Rule::Share(_)))
-    {
+    let on_counts = |rule: &Rule| matches!(rule, Rule::Count(_) | Rule::Share(_));
+    if !rules.list().iter().any(on_counts) {
         return;
     }
     let length = slots.len() as i32;
@@ -103,8 +98,8 @@ pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape
     let mut counts = Vec::new();
     for (state, range) in ranges.iter().enumerate() {
         let count = poster.variable(*range.start() as i32, *range.end() as i32);
-        let mut occurrences = Occurrences::new(slots, state as i32, count, poster.inference_code());
-        occurrences.interrupt = poster.interrupt.clone();
+        let (code, interrupt) = (poster.inference_code(), poster.interrupt.clone());
+        let occurrences = Occurrences::new(slots, state as i32, count, code, interrupt);
         poster.interrupt.check();
         poster.solver.add_propagator(occurrences);
         if let Some(share) = rules.states[state].share {
@@ -118,15 +113,12 @@ pub(super) fn post(poster: &mut Poster, rules: &Rules, slots: &[Variable], shape
     }
     for counter in rules.counters.iter().filter(|_| shape == Shape::Cyclic) {
         let limit = counter.limit.min(length as u32) as i32;
-        let terms =
-            counts
-                .iter()
-                .zip(&counter.effects)
-                .filter_map(|(count, effect)| match effect {
-                    Effect::Counts => Some(*count),
-                    Effect::Resets if limit > 0 => Some(count.scaled(-limit)),
-                    _ => None,
-                });
+        let term = |(count, effect): (&Variable, &Effect)| match effect {
+            Effect::Counts => Some(*count),
+            Effect::Resets if limit > 0 => Some(count.scaled(-limit)),
+            _ => None,
+        };
+        let terms = counts.iter().zip(&counter.effects).filter_map(term);
         poster.at_most(terms.collect::<Vec<_>>(), 0);
     }
 }

@@ -8,34 +8,26 @@
 
 #[cfg(any(test, feature = "audit"))]
 pub mod audit;
+mod bits;
 mod compound;
 mod counters;
 mod counts;
-mod grid;
-mod interrupt;
 mod occurrences;
 mod posting;
 pub mod reference;
 mod runs;
-mod threads;
 mod words;
 
-pub use counts::count_ranges;
-pub use grid::Grid;
-pub use interrupt::{Interrupt, interruptible};
-pub use posting::{Budget, Poster};
-use pumpkin_core::Solver;
-use pumpkin_core::predicate;
-use pumpkin_core::variables::{AffineView, DomainId};
-pub use runs::Runs;
+use pumpkin_core::{Solver, predicate};
 use taktline_model::sequence::{Initial, Rules};
-pub use threads::{discard, on_threads};
-pub use words::drop_needless;
-use words::first_word;
-pub use words::{Finding, contradiction, find_word};
+use taktline_search::pumpkin::Variable;
 
-/// A Pumpkin variable.
-pub type Variable = AffineView<DomainId>;
+pub use bits::BitMatrix;
+use compound::Compound;
+pub use counts::count_ranges;
+pub use posting::Poster;
+pub use runs::RunFilter;
+pub use words::{Finding, contradiction, find_word};
 
 /// How a chain begins and ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +74,11 @@ impl Poster<'_> {
                 self.clause([predicate![slot != state]]);
             }
         }
-        compound::post(self, rules, slots, shape);
+        if matches!(shape, Shape::Padded(_)) || RunFilter::is_needed(rules) {
+            let (code, interrupt) = (self.inference_code(), self.interrupt.clone());
+            self.solver
+                .add_propagator(Compound::new(rules, slots, shape, code, interrupt));
+        }
         counts::post(self, rules, slots, shape);
         for counter in &rules.counters {
             counters::post(self, counter, slots, shape);

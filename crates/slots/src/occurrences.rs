@@ -7,14 +7,13 @@ use pumpkin_core::predicate;
 use pumpkin_core::predicates::Predicate;
 use pumpkin_core::proof::InferenceCode;
 use pumpkin_core::propagation::{
-    DomainEvents, EventsToRegister, ExplanationContext, LazyExplanation, LocalId, Priority,
-    PropagationContext, Propagator, PropagatorConstructor, PropagatorConstructorContext,
-    PropagatorSpec, ReadDomains, RuntimeCheckers,
+    DomainEvents, ExplanationContext, LazyExplanation, Priority, PropagationContext, Propagator,
+    ReadDomains,
 };
 use pumpkin_core::state::PropagationStatusCP;
+use taktline_search::pumpkin::{Interrupt, Variable, Watching};
 
-use super::posting::post_lazily;
-use super::{Interrupt, Variable};
+use crate::posting::post_lazily;
 
 /// The codes of lazy explanations: which group is the reason, and whether the count is part of it.
 const HOLDERS: u64 = 0;
@@ -28,23 +27,7 @@ pub(super) struct Occurrences {
     count: Variable,
     reason: Vec<Predicate>,
     code: InferenceCode,
-    pub(super) interrupt: Interrupt,
-}
-
-impl PropagatorConstructor for Occurrences {
-    type PropagatorImpl = Occurrences;
-
-    fn create(self, _: PropagatorConstructorContext) -> PropagatorSpec<Occurrences> {
-        let mut registration = EventsToRegister::empty();
-        for (index, variable) in (0..).zip(self.slots.iter().chain([&self.count])) {
-            registration.add(variable, DomainEvents::ANY_INT, LocalId::from(index));
-        }
-        PropagatorSpec {
-            registration,
-            checkers: RuntimeCheckers::empty(),
-            propagator: self,
-        }
-    }
+    interrupt: Interrupt,
 }
 
 impl Occurrences {
@@ -53,15 +36,18 @@ impl Occurrences {
         state: i32,
         count: Variable,
         code: InferenceCode,
-    ) -> Occurrences {
-        Occurrences {
+        interrupt: Interrupt,
+    ) -> Watching<Occurrences> {
+        let occurrences = Occurrences {
             slots: slots.to_vec(),
             state,
             count,
             reason: Vec::new(),
             code,
-            interrupt: Interrupt::default(),
-        }
+            interrupt,
+        };
+        let watched = slots.iter().chain([&count]);
+        Watching::new(occurrences, watched.map(|it| (it, DomainEvents::ANY_INT)))
     }
 
     fn holds(&self) -> impl Iterator<Item = Predicate> + '_ {
@@ -113,13 +99,10 @@ impl Propagator for Occurrences {
         };
         self.reason = group.filter(held).collect();
         if code & WITH_COUNT != 0 {
+            let count = &self.count;
             self.reason.push(match holders {
-                true => predicate![
-                    self.count <= context.upper_bound_at_trail_position(&self.count, then)
-                ],
-                false => predicate![
-                    self.count >= context.lower_bound_at_trail_position(&self.count, then)
-                ],
+                true => predicate![count <= context.upper_bound_at_trail_position(count, then)],
+                false => predicate![count >= context.lower_bound_at_trail_position(count, then)],
             });
         }
         LazyExplanation {

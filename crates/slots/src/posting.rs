@@ -1,28 +1,26 @@
-//! Short ways to state constraints in Pumpkin, and to stop it.
+//! Short ways to state constraints in Pumpkin.
 
 use pumpkin_constraints::{equals, less_than_or_equals};
 use pumpkin_core::predicates::{Predicate, PropositionalConjunction};
 use pumpkin_core::proof::{ConstraintTag, InferenceCode};
 use pumpkin_core::propagation::{PropagationContext, ReadDomains};
 use pumpkin_core::state::EmptyDomainConflict;
-use pumpkin_core::termination::TerminationCondition;
 use pumpkin_core::variables::{Literal, TransformableVariable};
 use pumpkin_core::{Solver, predicate};
-use taktline_model::Stop;
-
-use super::interrupt::Watchdog;
-use super::{Interrupt, Variable};
+use taktline_search::pumpkin::{Interrupt, Variable, watch};
 
 /// Posts constraints under one tag. Nothing propagates before the search starts, so a model that
 /// has no solution can still be built to its end.
 pub struct Poster<'a> {
+    /// The solver that takes the constraints.
     pub solver: &'a mut Solver,
-    pub tag: ConstraintTag,
+    pub(crate) tag: ConstraintTag,
     pub(super) interrupt: Interrupt,
     variables: Vec<Variable>,
 }
 
 impl<'a> Poster<'a> {
+    /// A poster that nothing interrupts.
     pub fn new(solver: &'a mut Solver) -> Poster<'a> {
         Poster::until(solver, Interrupt::default())
     }
@@ -39,17 +37,10 @@ impl<'a> Poster<'a> {
 
     /// Lets the interrupt also end any propagation that changes the variables made so far.
     pub fn watch_variables(&mut self) {
-        let pulse = self.solver.new_bounded_integer(0, i32::MAX - 1);
-        let code = self.inference_code();
-        self.solver.add_propagator(Watchdog {
-            pulse,
-            code,
-            changes: 0,
-            variables: std::mem::take(&mut self.variables),
-            interrupt: self.interrupt.clone(),
-        });
+        watch(self.solver, &self.variables, self.interrupt.clone());
     }
 
+    /// The label for the inferences of a propagator.
     pub fn inference_code(&self) -> InferenceCode {
         InferenceCode::unknown_label(self.tag)
     }
@@ -60,12 +51,14 @@ impl<'a> Poster<'a> {
             self.refute();
         }
         self.interrupt.tick();
-        let variable = self
-            .solver
-            .new_bounded_integer(least, most.max(least))
-            .scaled(1);
-        self.variables.push(variable);
-        variable
+        let domain = self.solver.new_bounded_integer(least, most.max(least));
+        self.variables.push(domain.scaled(1));
+        domain.scaled(1)
+    }
+
+    /// A variable with one value.
+    pub fn constant(&mut self, value: i32) -> Variable {
+        self.variable(value, value)
     }
 
     /// A new variable that is 1 if the condition holds, and 0 otherwise.
@@ -77,7 +70,7 @@ impl<'a> Poster<'a> {
     }
 
     /// Leaves the model without a solution, which the search finds at once.
-    pub fn refute(&mut self) {
+    pub(crate) fn refute(&mut self) {
         let one = self.solver.new_bounded_integer(1, 1).scaled(1);
         self.at_most([one], 0);
     }
@@ -87,10 +80,8 @@ impl<'a> Poster<'a> {
         self.interrupt.tick();
         let truth = |condition: &Predicate| {
             let (variable, value) = (condition.get_domain(), condition.get_right_hand_side());
-            let (least, most) = (
-                self.solver.lower_bound(&variable),
-                self.solver.upper_bound(&variable),
-            );
+            let least = self.solver.lower_bound(&variable);
+            let most = self.solver.upper_bound(&variable);
             let equal = match self.solver.contains(&variable, value) {
                 true => (least == most).then_some(true),
                 false => Some(false),
@@ -119,9 +110,8 @@ impl<'a> Poster<'a> {
     pub fn at_most(&mut self, terms: impl Into<Box<[Variable]>>, most: i32) {
         let terms = terms.into();
         if !terms.is_empty() {
-            self.solver
-                .add_constraint(less_than_or_equals(terms, most, self.tag))
-                .post();
+            let sum = less_than_or_equals(terms, most, self.tag);
+            self.solver.add_constraint(sum).post();
         } else if most < 0 {
             self.refute();
         }
@@ -135,13 +125,12 @@ impl<'a> Poster<'a> {
 
     /// Requires one or more terms to add up to `total`.
     pub fn sum(&mut self, terms: impl Into<Box<[Variable]>>, total: i32) {
-        self.solver
-            .add_constraint(equals(terms, total, self.tag))
-            .post();
+        let sum = equals(terms, total, self.tag);
+        self.solver.add_constraint(sum).post();
     }
 
     /// Makes a literal true exactly when the slot holds one of the chosen values below `values`.
-    pub fn membership(
+    pub(crate) fn membership(
         &mut self,
         slot: Variable,
         values: usize,
@@ -157,11 +146,8 @@ impl<'a> Poster<'a> {
             for &value in &side {
                 self.clause([predicate![slot != value], holds]);
             }
-            self.clause(
-                side.iter()
-                    .map(|&value| predicate![slot == value])
-                    .chain([!holds]),
-            );
+            let supports = side.iter().map(|&value| predicate![slot == value]);
+            self.clause(supports.chain([!holds]));
         }
         member
     }
@@ -178,18 +164,5 @@ pub(super) fn post_lazily(
     match context.domains().get_checkpoint() {
         0 => context.post(inference, (PropositionalConjunction::default(), code)),
         _ => context.post(inference, lazy),
-    }
-}
-
-/// Stops a search after so many decisions and conflicts, or when the run is to stop.
-pub struct Budget<'a> {
-    pub steps: u64,
-    pub stop: &'a Stop,
-}
-
-impl TerminationCondition for Budget<'_> {
-    fn should_stop(&mut self) -> bool {
-        self.steps = self.steps.saturating_sub(1);
-        self.steps == 0 || self.stop.is_due()
     }
 }

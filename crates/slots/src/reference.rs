@@ -8,12 +8,14 @@ use pumpkin_core::variables::TransformableVariable;
 use pumpkin_core::{Solver, predicate};
 use taktline_model::Stop;
 use taktline_model::sequence::{Initial, Rules};
+use taktline_search::pumpkin::Variable;
 
-use super::{Finding, Poster, Shape, Variable, first_word, post_chain};
+use crate::words::first_word;
+use crate::{Finding, Poster, Shape};
 
 /// One of the paper's three models of an open chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Model {
+pub enum Formulation {
     /// Section 5.1.
     Basic,
     /// Section 5.2.
@@ -22,7 +24,7 @@ pub enum Model {
     Compound,
 }
 
-impl Model {
+impl Formulation {
     /// The first word in dictionary order that has the given state wherever one is given.
     pub fn complete(self, rules: &Rules, given: &[Option<usize>], stop: &Stop) -> Finding {
         let mut solver = Solver::default();
@@ -32,12 +34,22 @@ impl Model {
             poster.variable(state.unwrap_or(0) as i32, state.unwrap_or(last) as i32)
         };
         let slots: Vec<Variable> = given.iter().map(slot).collect();
-        match self {
-            Model::Basic => post_basic(&mut solver, rules, &slots, None),
-            Model::Tabular => post_tabular(&mut solver, rules, &slots, None),
-            Model::Compound => post_chain(&mut solver, rules, &slots, Shape::Open(None)),
-        }
+        self.post(&mut poster, rules, &slots, None);
         first_word(&mut solver, &slots, u64::MAX, stop)
+    }
+
+    pub(crate) fn post(
+        self,
+        poster: &mut Poster,
+        rules: &Rules,
+        slots: &[Variable],
+        initial: Option<Initial>,
+    ) {
+        match self {
+            Formulation::Basic => post_basic(poster, rules, slots, initial),
+            Formulation::Tabular => post_tabular(poster, rules, slots, initial),
+            Formulation::Compound => poster.chain(rules, slots, Shape::Open(initial)),
+        }
     }
 }
 
@@ -45,28 +57,14 @@ impl Model {
 fn longest_runs(rules: &Rules, slots: &[Variable], initial: Option<Initial>) -> Vec<i32> {
     let reach = slots.len() as u32 + initial.map_or(0, |initial| initial.run);
     let longest = |most: Option<u32>| most.unwrap_or(reach).min(reach) as i32;
-    rules
-        .states
-        .iter()
-        .map(|state| longest(state.max_run))
-        .collect()
+    rules.states.iter().map(|it| longest(it.max_run)).collect()
 }
 
 /// Posts constraints (1) to (5), with a state and a serial number for each slot.
-pub(super) fn post_basic(
-    solver: &mut Solver,
-    rules: &Rules,
-    slots: &[Variable],
-    initial: Option<Initial>,
-) {
-    let mut poster = Poster::new(solver);
+fn post_basic(poster: &mut Poster, rules: &Rules, slots: &[Variable], initial: Option<Initial>) {
     let longest = longest_runs(rules, slots, initial);
-    let mut before = initial.map(|Initial { state, run }| {
-        (
-            poster.variable(state as i32, state as i32),
-            poster.variable(run as i32, run as i32),
-        )
-    });
+    let mut before = initial
+        .map(|Initial { state, run }| (poster.constant(state as i32), poster.constant(run as i32)));
     for &slot in slots {
         let most = before.and(longest.iter().max()).unwrap_or(&1);
         let serial = poster.variable(1, *most);
@@ -74,7 +72,7 @@ pub(super) fn post_basic(
             poster.clause([predicate![slot != state], predicate![serial <= most]]);
         }
         if let Some(before) = before {
-            post_basic_step(&mut poster, rules, before, (slot, serial));
+            post_basic_step(poster, rules, before, (slot, serial));
         }
         before = Some((slot, serial));
     }
@@ -87,10 +85,8 @@ fn post_basic_step(
     (to, to_serial): (Variable, Variable),
 ) {
     let (same, tag) = (poster.solver.new_literal(), poster.tag);
-    poster
-        .solver
-        .add_constraint(binary_equals(from, to, tag))
-        .reify(same);
+    let stays = binary_equals(from, to, tag);
+    poster.solver.add_constraint(stays).reify(same);
     let counts_on = binary_equals(from_serial.offset(1), to_serial, tag);
     poster.solver.add_constraint(counts_on).implied_by(same);
     let same = same.get_true_predicate();
@@ -98,62 +94,37 @@ fn post_basic_step(
     let states = 0..rules.states.len();
     let joins = |from: usize, to: usize| from == to || rules.states[from].may_precede(to);
     for (index, rule) in rules.states.iter().enumerate() {
-        let (leaves, enters) = (
-            predicate![from != index as i32],
-            predicate![to != index as i32],
-        );
+        let leaves = predicate![from != index as i32];
+        let enters = predicate![to != index as i32];
         poster.clause([leaves, predicate![from_serial >= rule.min_run as i32], same]);
         let next = states.clone().filter(|&next| joins(index, next));
-        poster.clause(
-            next.map(|next| predicate![to == next as i32])
-                .chain([leaves]),
-        );
+        let next = next.map(|next| predicate![to == next as i32]);
+        poster.clause(next.chain([leaves]));
         let previous = states.clone().filter(|&previous| joins(previous, index));
-        poster.clause(
-            previous
-                .map(|previous| predicate![from == previous as i32])
-                .chain([enters]),
-        );
+        let previous = previous.map(|previous| predicate![from == previous as i32]);
+        poster.clause(previous.chain([enters]));
     }
 }
 
 /// Posts constraint (6): the table `NextSerials` between the compound serial numbers of each two
 /// slots. The numbers are consecutive, since a decimal separator would leave holes in the domains.
-pub(super) fn post_tabular(
-    solver: &mut Solver,
-    rules: &Rules,
-    slots: &[Variable],
-    initial: Option<Initial>,
-) {
-    let mut poster = Poster::new(solver);
+fn post_tabular(poster: &mut Poster, rules: &Rules, slots: &[Variable], initial: Option<Initial>) {
     let longest = longest_runs(rules, slots, initial);
     let mut firsts = vec![0];
     longest
         .iter()
         .for_each(|run| firsts.push(firsts[firsts.len() - 1] + run));
     let rows = next_serials(rules, &firsts);
-    let mut before = initial.map(|Initial { state, run }| {
-        let compound = firsts[state] + run as i32 - 1;
-        poster.variable(compound, compound)
-    });
+    let mut before =
+        initial.map(|Initial { state, run }| poster.constant(firsts[state] + run as i32 - 1));
     for slot in slots {
         let compound = poster.variable(0, firsts[longest.len()] - 1);
         for (state, range) in (0..).zip(firsts.windows(2)) {
-            let inside = [
-                predicate![compound >= range[0]],
-                predicate![compound <= range[1] - 1],
-            ];
-            let values = range[0]..range[1];
-            let other = predicate![slot != state];
-            inside
-                .into_iter()
-                .for_each(|bound| poster.clause([other, bound]));
-            poster.clause(
-                values
-                    .clone()
-                    .map(|value| predicate![compound == value])
-                    .chain([other]),
-            );
+            let (values, other) = (range[0]..range[1], predicate![slot != state]);
+            poster.clause([other, predicate![compound >= range[0]]]);
+            poster.clause([other, predicate![compound <= range[1] - 1]]);
+            let supports = values.clone().map(|value| predicate![compound == value]);
+            poster.clause(supports.chain([other]));
             values.for_each(|value| poster.clause([predicate![compound != value], !other]));
             if before.is_none() {
                 (range[0] + 1..range[1])

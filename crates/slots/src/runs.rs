@@ -11,24 +11,24 @@
 
 use taktline_model::sequence::{Rule, Rules};
 
-use super::grid::ones;
-use super::{Grid, Shape};
+use crate::bits::ones;
+use crate::{BitMatrix, Shape};
 
 /// A position before any other.
 const NEVER: i64 = i64::MIN / 2;
 
 /// The transition graph and run lengths of one chain, with the filter's scratch space.
 #[derive(Clone, Debug)]
-pub struct Runs {
+pub struct RunFilter {
     shape: Shape,
     length: i64,
     lengths: Vec<Lengths>,
     /// The states that may follow each state, and those that may precede it.
-    neighbours: [Grid; 2],
+    neighbours: [BitMatrix; 2],
     /// Where a run may start, and where one may end.
-    borders: [Grid; 2],
-    supported: Grid,
-    tracks: Vec<Track>,
+    borders: [BitMatrix; 2],
+    supported: BitMatrix,
+    tracks: Vec<RunState>,
     /// The states whose runs may end at this step, and at the one before.
     exits: [Vec<u64>; 2],
     /// The neighbours of the latest exits.
@@ -44,7 +44,7 @@ struct Lengths {
 
 /// What a pass knows of one state, in steps of that pass.
 #[derive(Clone, Copy, Debug)]
-struct Track {
+struct RunState {
     /// The state was possible at every step from `since` to `seen`.
     since: i64,
     seen: i64,
@@ -60,8 +60,8 @@ enum Direction {
     Backward,
 }
 
-impl Track {
-    const UNSEEN: Track = Track {
+impl RunState {
+    const UNSEEN: RunState = RunState {
         since: NEVER,
         seen: NEVER,
         start: NEVER,
@@ -76,17 +76,21 @@ impl Track {
     }
 }
 
-impl Runs {
+impl RunFilter {
     /// Whether the rules have any transition or run length to filter by.
-    pub fn restrict(rules: &Rules) -> bool {
+    pub fn is_needed(rules: &Rules) -> bool {
         let on_runs =
             |rule: &Rule| matches!(rule, Rule::MinRun(_) | Rule::MaxRun(_) | Rule::Next(_));
         rules.list().iter().any(on_runs)
     }
 
-    pub fn new(rules: &Rules, slots: usize, shape: Shape) -> Runs {
+    /// The filter for a chain of so many slots.
+    pub fn new(rules: &Rules, slots: usize, shape: Shape) -> RunFilter {
         let (states, values) = (rules.states.len(), shape.values(rules));
-        let mut neighbours = [Grid::empty(states, values), Grid::empty(states, values)];
+        let mut neighbours = [
+            BitMatrix::empty(states, values),
+            BitMatrix::empty(states, values),
+        ];
         for (from, state) in rules.states.iter().enumerate() {
             for to in (0..states).filter(|&to| to != from && state.may_precede(to)) {
                 neighbours[0].add(from, to);
@@ -104,22 +108,22 @@ impl Runs {
             most: state.max_run.map_or(most, |run| most.min(run.into())),
             endless: state.max_run.is_none(),
         });
-        let table = Grid::empty(slots, values);
-        Runs {
+        let table = BitMatrix::empty(slots, values);
+        RunFilter {
             shape,
             length,
             lengths: lengths.collect(),
             neighbours,
             borders: [table.clone(), table.clone()],
             supported: table,
-            tracks: vec![Track::UNSEEN; states],
+            tracks: vec![RunState::UNSEEN; states],
             exits: [(); 2].map(|()| vec![0; values.div_ceil(64)]),
             reached: vec![0; values.div_ceil(64)],
         }
     }
 
     /// The values of `domains` that have support, unless a slot has none.
-    pub fn filter(&mut self, domains: &Grid) -> Option<&Grid> {
+    pub fn filter(&mut self, domains: &BitMatrix) -> Option<&BitMatrix> {
         let first_last = self.first_last(domains);
         self.sweep(domains, Direction::Forward, i64::MAX);
         self.sweep(domains, Direction::Backward, first_last);
@@ -130,9 +134,9 @@ impl Runs {
 
     /// A cyclic word in which a run of `first` starts at slot 0, with each run as long as it can be.
     /// A known border cuts the cycle into a tree, so one filtering leaves no dead end.
-    pub fn cycle_from(&mut self, first: usize, usable: &[usize]) -> Option<Vec<usize>> {
+    pub(crate) fn cycle_from(&mut self, first: usize, usable: &[usize]) -> Option<Vec<usize>> {
         let slots = self.length as usize;
-        let mut domains = Grid::empty(slots, self.lengths.len());
+        let mut domains = BitMatrix::empty(slots, self.lengths.len());
         for slot in 1..slots {
             let allowed = usable
                 .iter()
@@ -161,7 +165,7 @@ impl Runs {
     }
 
     /// The first slot that may be the last one filled; -1 if all may be empty.
-    fn first_last(&self, domains: &Grid) -> i64 {
+    fn first_last(&self, domains: &BitMatrix) -> i64 {
         match self.shape {
             Shape::Cyclic => i64::MAX,
             Shape::Open(_) => self.length - 1,
@@ -173,14 +177,14 @@ impl Runs {
 
     /// Forgets the last pass, and recalls the run that is under way before an open chain.
     fn reset_tracks(&mut self, direction: Direction) {
-        self.tracks.fill(Track::UNSEEN);
+        self.tracks.fill(RunState::UNSEEN);
         if let (Direction::Forward, Some(initial)) = (direction, self.shape.initial()) {
             let track = &mut self.tracks[initial.state];
             (track.since, track.seen) = (-i64::from(initial.run), -1);
         }
     }
 
-    fn sweep(&mut self, domains: &Grid, direction: Direction, first_last: i64) {
+    fn sweep(&mut self, domains: &BitMatrix, direction: Direction, first_last: i64) {
         self.reset_tracks(direction);
         let borders = &mut self.borders[direction as usize];
         (0..domains.rows()).for_each(|slot| borders.fill_row(slot));
@@ -207,7 +211,7 @@ impl Runs {
     }
 
     /// Starts from "anything may come before", and goes round until a lap confirms the one before.
-    fn sweep_round(&mut self, domains: &Grid, direction: Direction) {
+    fn sweep_round(&mut self, domains: &BitMatrix, direction: Direction) {
         for track in &mut self.tracks {
             (track.since, track.seen) = (-self.length, -1);
         }
@@ -228,23 +232,26 @@ impl Runs {
     }
 
     /// Keeps at the next step only the starts that follow a run ending here. Tells if any went.
-    fn advance(&mut self, domains: &Grid, direction: Direction, step: i64, loose: i64) -> bool {
+    /// A run may also have started at step `loose`, whatever its least length.
+    fn advance(
+        &mut self,
+        domains: &BitMatrix,
+        direction: Direction,
+        step: i64,
+        loose: i64,
+    ) -> bool {
         let length = self.length;
         let slot = |step| match direction {
             Direction::Forward => wrap(step, length),
             Direction::Backward => wrap(length - 1 - step, length),
         };
-        let (borders, cyclic) = (
-            &mut self.borders[direction as usize],
-            self.shape == Shape::Cyclic,
-        );
+        let borders = &mut self.borders[direction as usize];
+        let cyclic = self.shape == Shape::Cyclic;
         let [exits, earlier_exits] = &mut self.exits;
         std::mem::swap(exits, earlier_exits);
         exits.fill(0);
-        for state in domains
-            .members(slot(step))
-            .take_while(|&state| state < self.lengths.len())
-        {
+        let states = domains.members(slot(step));
+        for state in states.take_while(|&state| state < self.lengths.len()) {
             let (track, Lengths { least, most, .. }) =
                 (&mut self.tracks[state], self.lengths[state]);
             track.visit(step);
@@ -262,18 +269,13 @@ impl Runs {
             self.reached.fill(0);
             for state in ones(exits) {
                 let next = self.neighbours[direction as usize].row(state);
-                self.reached
-                    .iter_mut()
-                    .zip(next)
-                    .for_each(|(word, next)| *word |= next);
+                let words = self.reached.iter_mut().zip(next);
+                words.for_each(|(word, next)| *word |= next);
             }
         }
         let mut changed = false;
-        for (word, reached) in borders
-            .row_mut(slot(step + 1))
-            .iter_mut()
-            .zip(&self.reached)
-        {
+        let starts = borders.row_mut(slot(step + 1));
+        for (word, reached) in starts.iter_mut().zip(&self.reached) {
             changed |= *word & !reached != 0;
             *word &= reached;
         }
@@ -281,7 +283,7 @@ impl Runs {
     }
 
     /// Marks, for each end of a run, the slots back to the earliest start that suits it.
-    fn mark(&mut self, domains: &Grid, first_last: i64) {
+    fn mark(&mut self, domains: &BitMatrix, first_last: i64) {
         self.supported.clear();
         self.reset_tracks(Direction::Forward);
         let (length, states) = (self.length, self.lengths.len());
@@ -333,12 +335,10 @@ impl Runs {
 
 /// The slot at a position that is less than one lap outside the chain.
 fn wrap(position: i64, length: i64) -> usize {
-    (position
-        + if position < 0 {
-            length
-        } else if position >= length {
-            -length
-        } else {
-            0
-        }) as usize
+    debug_assert!((-length..2 * length).contains(&position));
+    match position {
+        ..0 => (position + length) as usize,
+        _ if position >= length => (position - length) as usize,
+        _ => position as usize,
+    }
 }

@@ -1,15 +1,29 @@
+use std::sync::atomic::Ordering;
+
 use pumpkin_core::results::CSPSolverExecutionFlag;
 use pumpkin_core::variables::TransformableVariable;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 use taktline_model::Stop;
 use taktline_model::sequence::{CounterRule, Effect, StateRule};
+use taktline_search::pumpkin::{Interrupt, with_solver};
 
-use super::audit::{assignments, audit};
-use super::compound::Compound;
-use super::occurrences::Occurrences;
-use super::reference::{post_basic, post_tabular};
-use super::*;
+use crate::audit::{assignments, audit};
+use crate::occurrences::Occurrences;
+use crate::reference::Formulation;
+use crate::words::first_word;
+use crate::*;
+
+const FORMULATIONS: [Formulation; 3] = [
+    Formulation::Basic,
+    Formulation::Tabular,
+    Formulation::Compound,
+];
+
+fn rules_of(states: Vec<StateRule>) -> Rules {
+    let counters = Vec::new();
+    Rules { states, counters }
+}
 
 fn random_graph(random: &mut Random) -> Rules {
     let size = random.random_range(1..=3);
@@ -27,10 +41,7 @@ fn random_graph(random: &mut Random) -> Rules {
             ..StateRule::free(format!("s{index}"))
         }
     };
-    Rules {
-        states: (0..size).map(state).collect(),
-        counters: Vec::new(),
-    }
+    rules_of((0..size).map(state).collect())
 }
 
 fn add_counts_and_counters(rules: &mut Rules, random: &mut Random) {
@@ -93,10 +104,10 @@ fn chain(values: usize, length: usize) -> (Solver, Vec<Variable>) {
 fn solutions(
     values: usize,
     length: usize,
-    post: impl Fn(&mut Solver, &[Variable]),
+    post: impl Fn(&mut Poster, &[Variable]),
 ) -> Vec<Vec<i32>> {
     let (mut solver, slots) = chain(values, length);
-    post(&mut solver, &slots);
+    post(&mut Poster::new(&mut solver), &slots);
     let mut words = Vec::new();
     while let Finding::Word(word) = first_word(&mut solver, &slots, u64::MAX, &Stop::default()) {
         let word: Vec<i32> = word.iter().map(|&state| state as i32).collect();
@@ -115,26 +126,16 @@ fn the_three_models_accept_the_words_of_a_plain_automaton() {
     let (mut random, mut seen) = (Random::seed_from_u64(1), 0);
     for _ in 0..200 {
         let rules = random_graph(&mut random);
-        let (initial, length) = (
-            random_initial(&rules, &mut random),
-            random.random_range(1..=6),
-        );
+        let initial = random_initial(&rules, &mut random);
+        let length = random.random_range(1..=6);
         let (shape, values) = (Shape::Open(initial), rules.states.len());
         let words = accepted(&rules, shape, length);
-        let compound = solutions(values, length, |solver, slots| {
-            post_chain(solver, &rules, slots, shape)
-        });
-        let basic = solutions(values, length, |solver, slots| {
-            post_basic(solver, &rules, slots, initial)
-        });
-        let tabular = solutions(values, length, |solver, slots| {
-            post_tabular(solver, &rules, slots, initial)
-        });
-        assert_eq!(
-            [&compound, &basic, &tabular],
-            [&words; 3],
-            "{rules:?} {shape:?}"
-        );
+        for model in FORMULATIONS {
+            let post =
+                |poster: &mut Poster, slots: &[_]| model.post(poster, &rules, slots, initial);
+            let found = solutions(values, length, post);
+            assert_eq!(found, words, "{model:?} {rules:?} {shape:?}");
+        }
         seen += words.len();
     }
     assert!(seen > 1000);
@@ -146,18 +147,12 @@ fn counts_and_counters_hold_in_chains_of_every_shape() {
     for _ in 0..1000 {
         let mut rules = random_graph(&mut random);
         add_counts_and_counters(&mut rules, &mut random);
-        let (shape, length) = (
-            random_shape(&rules, &mut random),
-            random.random_range(1..=6),
-        );
-        let post =
-            |solver: &mut Solver, slots: &[Variable]| post_chain(solver, &rules, slots, shape);
+        let shape = random_shape(&rules, &mut random);
+        let length = random.random_range(1..=6);
+        let post = |poster: &mut Poster, slots: &[_]| poster.chain(&rules, slots, shape);
         let words = accepted(&rules, shape, length);
-        assert_eq!(
-            solutions(shape.values(&rules), length, post),
-            words,
-            "{rules:?} {shape:?}"
-        );
+        let found = solutions(shape.values(&rules), length, post);
+        assert_eq!(found, words, "{rules:?} {shape:?}");
         seen += words.len();
     }
     assert!(seen > 1000);
@@ -168,11 +163,9 @@ fn the_compound_model_leaves_exactly_the_supported_values() {
     let mut random = Random::seed_from_u64(3);
     for _ in 0..3000 {
         let rules = random_graph(&mut random);
-        let (shape, length) = (
-            random_shape(&rules, &mut random),
-            random.random_range(1..=6),
-        );
-        let mut domains = Grid::empty(length, shape.values(&rules));
+        let shape = random_shape(&rules, &mut random);
+        let length = random.random_range(1..=6);
+        let mut domains = BitMatrix::empty(length, shape.values(&rules));
         let mut supported = domains.clone();
         for cell in (0..length * domains.columns()).filter(|_| random.random_bool(0.8)) {
             domains.add(cell % length, cell / length);
@@ -183,8 +176,10 @@ fn the_compound_model_leaves_exactly_the_supported_values() {
                 cells().for_each(|(slot, state)| supported.add(slot, state));
             }
         }
-        let left = Runs::new(&rules, length, shape).filter(&domains).cloned();
-        let left = left.unwrap_or(Grid::empty(length, domains.columns()));
+        let left = RunFilter::new(&rules, length, shape)
+            .filter(&domains)
+            .cloned();
+        let left = left.unwrap_or(BitMatrix::empty(length, domains.columns()));
         if shape == Shape::Cyclic {
             // Proposition 3 needs a tree, so a cycle may keep more.
             let kept = |slot| supported.members(slot).all(|state| left.has(slot, state));
@@ -203,7 +198,7 @@ fn one_filtering_finds_a_cycle_from_any_border_that_has_one() {
         let mut words = accepted(&rules, Shape::Cyclic, length);
         words.retain(|word| word[0] == 0 && word[length - 1] != 0);
         let usable: Vec<usize> = rules.usable().collect();
-        match Runs::new(&rules, length, Shape::Cyclic).cycle_from(0, &usable) {
+        match RunFilter::new(&rules, length, Shape::Cyclic).cycle_from(0, &usable) {
             Some(word) => {
                 assert!(words.contains(&word.iter().map(|&state| state as i32).collect()))
             }
@@ -221,32 +216,17 @@ fn the_basic_model_misses_a_pruning_that_the_other_two_make() {
         max_run: Some(max_run),
         ..StateRule::free(name)
     };
-    let rules = Rules {
-        states: vec![state("a", 3, 4), state("b", 2, 2)],
-        counters: Vec::new(),
-    };
-    let keeps_it = |post: &dyn Fn(&mut Solver, &[Variable])| {
+    let rules = rules_of(vec![state("a", 3, 4), state("b", 2, 2)]);
+    let keeps_it = |model: Formulation| {
         let (mut solver, slots) = chain(2, 7);
-        Poster::new(&mut solver).clause([predicate![slots[0] == 0]]);
-        post(&mut solver, &slots);
-        assert!(matches!(
-            solver.propagate_to_fixpoint(),
-            CSPSolverExecutionFlag::Feasible
-        ));
+        let mut poster = Poster::new(&mut solver);
+        poster.clause([predicate![slots[0] == 0]]);
+        model.post(&mut poster, &rules, &slots, None);
+        let end = solver.propagate_to_fixpoint();
+        assert!(matches!(end, CSPSolverExecutionFlag::Feasible));
         solver.contains(&slots[6], 1)
     };
-    assert!(keeps_it(&|solver, slots| post_basic(
-        solver, &rules, slots, None
-    )));
-    assert!(!keeps_it(&|solver, slots| post_tabular(
-        solver, &rules, slots, None
-    )));
-    assert!(!keeps_it(&|solver, slots| post_chain(
-        solver,
-        &rules,
-        slots,
-        Shape::Open(None)
-    )));
+    assert_eq!(FORMULATIONS.map(keeps_it), [true, false, false]);
 }
 
 #[test]
@@ -254,18 +234,13 @@ fn no_word_refutes_an_explanation_of_the_compound_constraint() {
     let (mut random, mut checked) = (Random::seed_from_u64(4), 0);
     for _ in 0..300 {
         let rules = random_graph(&mut random);
-        let (shape, length) = (
-            random_shape(&rules, &mut random),
-            random.random_range(2..=6),
-        );
+        let shape = random_shape(&rules, &mut random);
+        let length = random.random_range(2..=6);
         let ranges = vec![0..=shape.values(&rules) as i32 - 1; length];
-        let propagator = |slots: &[Variable], code| Compound::new(&rules, slots, shape, code);
-        checked += audit(
-            &ranges,
-            propagator,
-            |word| accepts(&rules, shape, word),
-            &mut random,
-        );
+        let never = Interrupt::default();
+        let propagator = |slots: &[_], code| Compound::new(&rules, slots, shape, code, never);
+        let is_word = |word: &[i32]| accepts(&rules, shape, word);
+        checked += audit(&ranges, propagator, is_word, &mut random);
     }
     assert!(checked > 1000);
 }
@@ -274,15 +249,12 @@ fn no_word_refutes_an_explanation_of_the_compound_constraint() {
 fn no_word_refutes_an_explanation_of_a_count() {
     let (mut random, mut checked) = (Random::seed_from_u64(5), 0);
     for state in (0..3).cycle().take(60) {
-        let propagator = |all: &[Variable], code| Occurrences::new(&all[1..], state, all[0], code);
+        let never = Interrupt::default();
+        let propagator = |all: &[_], code| Occurrences::new(&all[1..], state, all[0], code, never);
         let counted =
             |all: &[i32]| all[1..].iter().filter(|&&value| value == state).count() as i32 == all[0];
-        checked += audit(
-            &[0..=4, 0..=2, 0..=2, 0..=2, 0..=2],
-            propagator,
-            counted,
-            &mut random,
-        );
+        let ranges = [0..=4, 0..=2, 0..=2, 0..=2, 0..=2];
+        checked += audit(&ranges, propagator, counted, &mut random);
     }
     assert!(checked > 500);
 }
@@ -302,20 +274,15 @@ fn a_contradiction_names_rules_that_clash_and_none_to_spare() {
         };
         let mut kept = rules.clone();
         for rule in rules.list() {
-            match sentences
-                .iter()
-                .position(|line| *line == format!("- {}", rules.describe(rule)))
-            {
+            let named = format!("- {}", rules.describe(rule));
+            match sentences.iter().position(|line| *line == named) {
                 Some(line) => _ = sentences.remove(line),
                 None => kept.drop_rule(rule),
             }
         }
         assert!(impossible(&kept));
-        for rule in kept
-            .list()
-            .into_iter()
-            .filter(|&rule| kept.describe(rule) == rules.describe(rule))
-        {
+        let is_named = |&rule: &_| kept.describe(rule) == rules.describe(rule);
+        for rule in kept.list().into_iter().filter(is_named) {
             let mut fewer = kept.clone();
             fewer.drop_rule(rule);
             assert!(fewer == kept || !impossible(&fewer), "{rule:?} of {kept:?}");
@@ -323,4 +290,37 @@ fn a_contradiction_names_rules_that_clash_and_none_to_spare() {
         }
     }
     assert!(named > 50);
+}
+
+/// Searches a model after its stop has come, with no termination condition.
+fn search_after_the_stop(post: fn(&mut Poster) -> Vec<Variable>) -> Option<Finding> {
+    let stop = Stop::default();
+    with_solver(u64::MAX, &stop, |solver, interrupt| {
+        let slots = post(&mut Poster::until(solver, interrupt));
+        stop.cancelled.store(true, Ordering::Relaxed);
+        first_word(solver, &slots, u64::MAX, &Stop::default())
+    })
+}
+
+#[test]
+fn a_stop_ends_a_propagation_that_creeps_along_a_wide_range() {
+    let finding = search_after_the_stop(|poster| {
+        let (one, other) = (poster.variable(0, 100_000), poster.variable(0, 100_000));
+        poster.at_most([one, other.scaled(-1)], -1);
+        poster.at_most([other, one.scaled(-1)], -1);
+        poster.watch_variables();
+        vec![one, other]
+    });
+    assert_eq!(finding, None);
+}
+
+#[test]
+fn a_stop_ends_the_filtering_of_a_chain() {
+    let finding = search_after_the_stop(|poster| {
+        let rules = rules_of(vec![StateRule::free("a"), StateRule::free("b")]);
+        let slots = vec![poster.variable(0, 2), poster.variable(0, 2)];
+        poster.chain(&rules, &slots, Shape::Padded(None));
+        slots
+    });
+    assert_eq!(finding, None);
 }

@@ -9,17 +9,18 @@ use pumpkin_core::results::{ProblemSolution, SatisfactionResult};
 use pumpkin_core::{Solver, predicate};
 use taktline_model::Stop;
 use taktline_model::sequence::Rules;
+use taktline_search::needed_rules;
+use taktline_search::pumpkin::{Variable, budget, with_solver};
 
-use super::{Budget, Poster, Runs, Shape, Variable, count_ranges, interruptible};
+use crate::{Poster, RunFilter, Shape, count_ranges};
 
 /// The decisions and conflicts spent on showing that one rule has no part in a contradiction.
 const NAMING_STEPS: u64 = 20_000;
 
 /// The first states that are tried for a word without any search.
-const LUCKY_TRIES: usize = 8;
+const GREEDY_TRIES: usize = 8;
 
-/// The most slots times states times counters for a solver. Each takes a clause or two, and freeing
-/// a million of those, which no stop can cut short, takes some tenths of a second.
+/// The most slots times states times counters for a solver. Each takes a clause or two.
 const MOST_COUNTER_CELLS: usize = 1_000_000;
 
 /// The end of a search for one word.
@@ -39,10 +40,7 @@ struct LeftToRight<'a>(&'a [Variable]);
 
 impl Brancher for LeftToRight<'_> {
     fn next_decision(&mut self, context: &mut SelectionContext) -> Option<Predicate> {
-        let slot = *self
-            .0
-            .iter()
-            .find(|&&slot| !context.is_integer_fixed(slot))?;
+        let slot = *self.0.iter().find(|&&it| !context.is_integer_fixed(it))?;
         Some(predicate![slot <= context.lower_bound(slot)])
     }
 
@@ -59,15 +57,11 @@ pub(super) fn first_word(
     stop: &Stop,
 ) -> Finding {
     let (mut brancher, mut resolver) = (LeftToRight(slots), ResolutionResolver::default());
-    match solver.satisfy(&mut brancher, &mut Budget { steps, stop }, &mut resolver) {
+    match solver.satisfy(&mut brancher, &mut budget(steps, stop), &mut resolver) {
         SatisfactionResult::Satisfiable(found) => {
             let solution = found.solution();
-            Finding::Word(
-                slots
-                    .iter()
-                    .map(|&slot| solution.get_integer_value(slot) as usize)
-                    .collect(),
-            )
+            let state = |&slot: &Variable| solution.get_integer_value(slot) as usize;
+            Finding::Word(slots.iter().map(state).collect())
         }
         SatisfactionResult::Unsatisfiable(..) => Finding::Nothing,
         SatisfactionResult::Unknown(..) => Finding::Stopped,
@@ -90,19 +84,19 @@ pub fn find_word(
         let Some(counts) = count_ranges(rules, length, shape) else {
             continue;
         };
-        if let Some(word) = (shape == Shape::Cyclic)
-            .then(|| lucky_cycle(rules, length, stop))
-            .flatten()
+        if shape == Shape::Cyclic
+            && let Some(word) = greedy_cycle(rules, length, stop)
         {
             return Finding::Word(word);
         }
-        if length * rules.states.len() * rules.counters.len() > MOST_COUNTER_CELLS {
+        let cells = length * rules.states.len();
+        if cells * rules.counters.len() > MOST_COUNTER_CELLS {
             finding = Finding::Stopped;
             continue;
         }
-        let searched = interruptible(stop, |interrupt| {
-            let mut solver = Solver::default();
-            let mut poster = Poster::until(&mut solver, interrupt);
+        let size = cells * (1 + rules.counters.len());
+        let searched = with_solver(size as u64, stop, |solver, interrupt| {
+            let mut poster = Poster::until(solver, interrupt);
             let last = shape.values(rules) as i32 - 1;
             let slots: Vec<Variable> = (0..length).map(|_| poster.variable(0, last)).collect();
             // Some rotation of a cycle starts with any state that it must have.
@@ -112,7 +106,7 @@ pub fn find_word(
             }
             poster.chain(rules, &slots, shape);
             poster.watch_variables();
-            first_word(&mut solver, &slots, steps, stop)
+            first_word(solver, &slots, steps, stop)
         });
         match searched.unwrap_or(Finding::Stopped) {
             Finding::Nothing => {}
@@ -125,13 +119,11 @@ pub fn find_word(
 
 /// A word made from the transitions and runs alone, if it happens to obey the other rules too.
 /// It takes one filtering where the search takes one for each slot.
-fn lucky_cycle(rules: &Rules, length: usize, stop: &Stop) -> Option<Vec<usize>> {
+fn greedy_cycle(rules: &Rules, length: usize, stop: &Stop) -> Option<Vec<usize>> {
     let usable: Vec<usize> = rules.usable().collect();
-    let mut runs = Runs::new(rules, length, Shape::Cyclic);
-    let firsts = usable
-        .iter()
-        .take(LUCKY_TRIES)
-        .take_while(|_| !stop.is_due());
+    let mut runs = RunFilter::new(rules, length, Shape::Cyclic);
+    let firsts = usable.iter().take(GREEDY_TRIES);
+    let firsts = firsts.take_while(|_| !stop.is_due());
     let mut words = firsts.filter_map(|&first| runs.cycle_from(first, &usable));
     words.find(|word| rules.check_cycle(word).is_empty())
 }
@@ -150,40 +142,15 @@ pub fn contradiction(
     if !impossible(rules, u64::MAX) {
         return None;
     }
-    let mut kept = rules.clone();
-    let needed = drop_needless(&rules.list(), &mut |some| {
-        if stop.is_due() {
-            return false;
-        }
-        let mut fewer = kept.clone();
-        some.iter().for_each(|&rule| fewer.drop_rule(rule));
-        impossible(&fewer, NAMING_STEPS)
-            .then(|| kept = fewer)
-            .is_some()
-    });
+    let is_infeasible = |rules: &Rules| impossible(rules, NAMING_STEPS);
+    let needed = needed_rules(rules, &rules.list(), Rules::drop_rule, is_infeasible, stop);
     let slots = match lengths.into_inner() {
         (1, 1) => "1 slot".into(),
         (least, most) if least == most => format!("{least} slots"),
         (least, most) => format!("{least} to {most} slots"),
     };
     let heading = format!("No order of {slots} obeys these rules together:");
-    let named = needed
-        .into_iter()
-        .map(|rule| format!("- {}", rules.describe(rule)));
+    let line = |rule| format!("- {}", rules.describe(rule));
+    let named = needed.into_iter().map(line);
     Some([heading].into_iter().chain(named).collect())
-}
-
-/// The items that a contradiction needs. `try_drop` lifts some items for good if the contradiction
-/// stands without them, and tells whether it did. Earlier items are tried first, in halves.
-pub fn drop_needless<T: Copy>(items: &[T], try_drop: &mut impl FnMut(&[T]) -> bool) -> Vec<T> {
-    if items.is_empty() || try_drop(items) {
-        return Vec::new();
-    }
-    if let [only] = items {
-        return vec![*only];
-    }
-    let (first, second) = items.split_at(items.len() / 2);
-    let mut needed = drop_needless(first, try_drop);
-    needed.extend(drop_needless(second, try_drop));
-    needed
 }

@@ -5,15 +5,24 @@ mod plants;
 mod rules;
 mod two_machines;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use taktline::{Format, Problem, Solution, Solver};
 
 fn problem(file: &Value) -> Problem {
     Problem::parse(file.to_string(), Format::Json).unwrap_or_else(|error| panic!("{error}\n{file}"))
 }
 
+fn solver() -> Solver {
+    Solver::new().threads(1)
+}
+
 fn solve(problem: &Problem) -> Solution {
-    Solver::new().threads(1).solve(problem).unwrap()
+    solver().solve(problem).unwrap()
+}
+
+/// A mode that takes a fixed time.
+fn timed_mode(name: &str, time: usize) -> Value {
+    json!({"name": name, "places": [{"from": "t", "to": "t", "tokens": 1, "min": time}]})
 }
 
 /// The sorts of the rules that a result breaks.

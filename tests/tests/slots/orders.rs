@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
-use taktline::{Format, Problem, Solver, Status, Time};
+use taktline::{Format, Problem, Status, Time};
 use taktline_maxplus::sparse::{Arc, Graph};
 use taktline_model::switched::{Switched, System};
 use taktline_tests::instance;
 
-use crate::{problem, solve};
+use crate::{problem, solve, solver, timed_mode};
 
 fn random_mode(name: &str, two_way: bool, random: &mut Random) -> Value {
     let mut places = Vec::new();
@@ -25,12 +25,10 @@ fn random_mode(name: &str, two_way: bool, random: &mut Random) -> Value {
     ] {
         if random.random_bool(if from > to { 0.25 } else { 0.9 }) {
             let min = random.random_range(0..12);
-            let is_limited = random.random_bool(if tokens == 0 {
-                0.7
-            } else if two_way {
-                0.3
-            } else {
-                0.0
+            let is_limited = random.random_bool(match tokens {
+                0 => 0.7,
+                _ if two_way => 0.3,
+                _ => 0.0,
             });
             let max = is_limited.then(|| min + random.random_range(0..4 + 14 * tokens));
             places.push(json!({"from": format!("e{from}"), "to": format!("e{to}"), "tokens": tokens, "min": min, "max": max}));
@@ -40,10 +38,8 @@ fn random_mode(name: &str, two_way: bool, random: &mut Random) -> Value {
 }
 
 fn random_system(random: &mut Random) -> Value {
-    let (names, two_way) = (
-        &["a", "b", "c"][..random.random_range(2..=3)],
-        random.random_bool(0.5),
-    );
+    let names = &["a", "b", "c"][..random.random_range(2..=3)];
+    let two_way = random.random_bool(0.5);
     let modes: Vec<Value> = names
         .iter()
         .map(|name| random_mode(name, two_way, random))
@@ -84,10 +80,8 @@ fn period(system: &System, word: &[usize]) -> Option<Time> {
     let mut arcs = Vec::new();
     for (slot, &mode) in word.iter().enumerate() {
         for arc in system.arcs(mode) {
-            let (tail, head) = (
-                slot + usize::from(arc.height < 0),
-                slot + usize::from(arc.height > 0),
-            );
+            let tail = slot + usize::from(arc.height < 0);
+            let head = slot + usize::from(arc.height > 0);
             let height = (head / slots) as i64 - (tail / slots) as i64;
             arcs.push(Arc {
                 from: tail % slots * events + arc.from,
@@ -138,31 +132,24 @@ fn enumerate(switched: &Switched) -> BTreeMap<String, Time> {
 /// Checks the best few orders, and returns all.
 fn check_against_enumeration(file: &Value, top: usize, threads: usize) -> BTreeMap<String, Time> {
     let all = enumerate(&serde_json::from_value(file["switched"].clone()).unwrap());
-    let best = Solver::new()
+    let best = solver()
         .threads(threads)
         .top(top)
         .solve(&problem(file))
         .unwrap();
-    assert_eq!(
-        best.status(),
-        if all.is_empty() {
-            Status::Infeasible
-        } else {
-            Status::Optimal
-        },
-        "{file}"
-    );
+    let proved = match all.len() {
+        0 => Status::Infeasible,
+        _ => Status::Optimal,
+    };
+    assert_eq!(best.status(), proved, "{file}");
     let listed = [vec![best.clone()], best.alternatives()].concat();
     let listed: BTreeMap<String, Time> = listed
         .iter()
         .filter_map(|one| one.order().zip(one.value()))
         .collect();
-    assert!(
-        listed
-            .iter()
-            .all(|(order, value)| all.get(order) == Some(value)),
-        "{file}"
-    );
+    for (order, value) in &listed {
+        assert_eq!(all.get(order), Some(value), "{file}");
+    }
     let sorted = |orders: &BTreeMap<String, Time>| {
         let mut values: Vec<Time> = orders.values().copied().collect();
         values.sort();
@@ -211,10 +198,7 @@ fn the_iterator_gives_every_order_once_and_best_first() {
     let mut random = Random::seed_from_u64(3);
     let modes = ["a", "b", "c"].map(|name| random_mode(name, false, &mut random));
     let file = json!({"switched": {"modes": modes, "sequence": {"length": 5}}});
-    let orders = Solver::new()
-        .threads(1)
-        .orders(&problem(&file))
-        .map(Result::unwrap);
+    let orders = solver().orders(&problem(&file)).map(Result::unwrap);
     let orders: Vec<(String, Time)> = orders
         .map(|one| one.order().zip(one.value()).unwrap())
         .collect();
@@ -230,18 +214,14 @@ fn the_iterator_gives_every_order_once_and_best_first() {
 #[test]
 fn the_philosophers_eat_once_each_in_7_and_the_published_order_takes_7_and_a_half() {
     let mut file = as_json("switched/philosophers.ron");
-    assert_eq!(
-        check_against_enumeration(&file, 6, 1)["p1 p3 p2 p4"],
-        Time::from(7)
-    );
+    let orders = check_against_enumeration(&file, 6, 1);
+    assert_eq!(orders["p1 p3 p2 p4"], Time::from(7));
     file["switched"]["sequence"]["length"] = 5.into();
     for (state, count) in [1, 1, 2, 1].into_iter().enumerate() {
         file["switched"]["sequence"]["states"][state]["count"] = count.into();
     }
-    assert_eq!(
-        check_against_enumeration(&file, 3, 1)["p1 p3 p3 p2 p4"],
-        Time::new(15, 2)
-    );
+    let orders = check_against_enumeration(&file, 3, 1);
+    assert_eq!(orders["p1 p3 p3 p2 p4"], Time::new(15, 2));
 }
 
 #[test]
@@ -249,16 +229,14 @@ fn the_network_makes_one_part_of_each_product_in_77() {
     let mut file = as_json("switched/network.ron");
     assert_eq!(solve(&problem(&file)).cycle_time(), Some(Time::from(77)));
     file["switched"]["sequence"]["max_length"] = 6.into();
-    assert_eq!(
-        check_against_enumeration(&file, 4, 1)["a b"],
-        Time::new(77, 2)
-    );
+    let orders = check_against_enumeration(&file, 4, 1);
+    assert_eq!(orders["a b"], Time::new(77, 2));
 }
 
 #[test]
 fn a_thousand_slots_of_three_hundred_modes_get_an_order_before_any_search() {
     let mut random = Random::seed_from_u64(4);
-    let mode = |index| json!({"name": format!("s{index}"), "places": [{"from": "t", "to": "t", "tokens": 1, "min": 1 + index % 7}]});
+    let mode = |index: usize| timed_mode(&format!("s{index}"), 1 + index % 7);
     let state = |index| {
         let next = [(); 3].map(|()| format!("s{}", random.random_range(0..300)));
         json!({"name": format!("s{index}"), "min_run": random.random_range(1..=10), "max_run": random.random_range(10..1000), "next": next})
@@ -266,8 +244,7 @@ fn a_thousand_slots_of_three_hundred_modes_get_an_order_before_any_search() {
     let sequence = json!({"length": 1000, "states": (0..300).map(state).collect::<Vec<_>>()});
     let file = json!({"switched": {"modes": (0..300).map(mode).collect::<Vec<_>>(), "sequence": sequence}});
     let cancel = taktline::Cancel::new();
-    let solver = Solver::new()
-        .threads(1)
+    let solver = solver()
         .cancel_with(&cancel)
         .on_improvement(move |_| cancel.cancel());
     assert_eq!(
@@ -285,21 +262,10 @@ fn the_dairy_equals_enumeration_up_to_eight_slots() {
 
 #[test]
 fn a_listed_order_is_a_start_even_if_its_modes_have_spaces_or_brackets() {
-    let mode =
-        |name| json!({"name": name, "places": [{"from": "t", "to": "t", "tokens": 1, "min": 5}]});
-    let text = json!({"switched": {"modes": [mode("rye bread"), mode("cake(2)")]}});
-    let oven = Problem::parse(text.to_string(), Format::Json).unwrap();
-    let order = Solver::new()
-        .threads(1)
-        .solve(&oven)
-        .unwrap()
-        .order()
-        .unwrap();
-    let again = Solver::new()
-        .threads(1)
-        .start_from(order)
-        .solve(&oven)
-        .unwrap();
+    let modes = ["rye bread", "cake(2)"].map(|name| timed_mode(name, 5));
+    let oven = problem(&json!({"switched": {"modes": modes}}));
+    let order = solve(&oven).order().unwrap();
+    let again = solver().start_from(order).solve(&oven).unwrap();
     // Each mode appears once, and takes 5.
     assert_eq!(again.cycle_time(), Some(10.into()));
 }

@@ -5,12 +5,12 @@ use std::sync::Mutex;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
-use taktline::{Solver, Status, Time};
+use taktline::{Status, Time};
 use taktline_model::plant::{Layout, Plan, Plant};
-use taktline_plant::{self as plant, Method};
+use taktline_plant::{self as plant, Searches};
 use taktline_search::{Run, Settings, Watcher};
 
-use crate::{broken, problem, refusal, solve};
+use crate::{broken, problem, refusal, solve, solver};
 
 fn random_resource(name: &str, random: &mut Random) -> Value {
     let mut resource = json!({"name": name, "states": [{"name": "x"}, {"name": "y"}]});
@@ -123,9 +123,9 @@ fn has_plan_by(layout: &Layout, end: Time) -> bool {
 
 /// The bounds that a search announces.
 #[derive(Default)]
-struct Bounds(Mutex<Vec<Time>>);
+struct BoundLog(Mutex<Vec<Time>>);
 
-impl Watcher<Plan> for Bounds {
+impl Watcher<Plan> for BoundLog {
     fn improved(&self, _: &Plan) {}
 
     fn bounded(&self, bound: Time) {
@@ -133,20 +133,17 @@ impl Watcher<Plan> for Bounds {
     }
 }
 
-fn least_makespan(plant: &Plant, method: Method) -> Option<Time> {
-    let bounds = Bounds::default();
+fn least_makespan(plant: &Plant, searches: Searches) -> Option<Time> {
+    let bounds = BoundLog::default();
     let run = Run {
         watcher: &bounds,
         ..Run::unwatched(Settings::default())
     };
-    let outcome = plant::solve(plant, method, &run).unwrap();
+    let outcome = plant::solve(plant, searches, &run).unwrap();
     let plan = outcome.schedules.first();
     let file = serde_json::to_string(plant).unwrap();
-    assert_eq!(
-        outcome.status,
-        plan.map_or(Status::Infeasible, |_| Status::Optimal),
-        "{file}"
-    );
+    let proved = plan.map_or(Status::Infeasible, |_| Status::Optimal);
+    assert_eq!(outcome.status, proved, "{file}");
     assert_eq!(plant.layout().unwrap().verify(plan?), [], "{file}");
     let highest = bounds.0.into_inner().unwrap().into_iter().max();
     assert_eq!(highest.unwrap_or_default(), plan?.makespan.0, "{file}");
@@ -158,11 +155,9 @@ fn both_searches_find_the_makespan_that_enumeration_finds() {
     let (mut random, mut solvable) = (Random::seed_from_u64(1), 0);
     for case in 0..500 {
         let plant = random_plant(&mut random);
-        let (least, file) = (
-            least_makespan(&plant, Method::Both),
-            serde_json::to_string(&plant).unwrap(),
-        );
-        assert_eq!(least_makespan(&plant, Method::Slots), least, "{file}");
+        let least = least_makespan(&plant, Searches::Both);
+        let file = serde_json::to_string(&plant).unwrap();
+        assert_eq!(least_makespan(&plant, Searches::Slots), least, "{file}");
         // Enumeration is by far the slowest of the three.
         if case % 4 == 0 {
             let shorter = least.map_or(Time::from(6), |least| least - Time::ONE);
@@ -218,7 +213,7 @@ fn a_target_out_of_reach_names_its_obstacles() {
     // Two stamps and the oiling fill the first shift, so the third stamp ends at 10.
     let press = problem(&press());
     assert_eq!(solve(&press).makespan(), Some(Time::from(10)));
-    let solution = Solver::new().threads(1).target(9).solve(&press).unwrap();
+    let solution = solver().target(9).solve(&press).unwrap();
     assert_eq!(solution.status(), Status::Infeasible);
     assert_eq!(
         solution.explanation()[1..],
@@ -237,9 +232,7 @@ fn a_target_of_many_digits_is_met_exactly() {
         "horizon": 1, "resources": [{"name": "press"}],
         "activities": [{"name": "stamp", "stages": [tick], "min_count": 1, "max_count": 1}]}}));
     let status = |target: &str| {
-        let solver = Solver::new()
-            .threads(1)
-            .target(target.parse::<Time>().unwrap());
+        let solver = solver().target(target.parse::<Time>().unwrap());
         solver.solve(&plant).unwrap().status()
     };
     assert_ne!(
@@ -256,8 +249,8 @@ fn a_horizon_far_beyond_the_plan_does_no_harm() {
     file["plant"]["horizon"] = 900_000_000_000_u64.into();
     file["plant"]["resources"][0]["calendar"] = Value::Null;
     let plant: Plant = serde_json::from_value(file["plant"].clone()).unwrap();
-    for method in [Method::Both, Method::Slots] {
-        assert_eq!(least_makespan(&plant, method), Some(Time::from(8)));
+    for searches in [Searches::Both, Searches::Slots] {
+        assert_eq!(least_makespan(&plant, searches), Some(Time::from(8)));
     }
 }
 

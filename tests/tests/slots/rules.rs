@@ -3,22 +3,19 @@
 use serde_json::{Value, json};
 use taktline::Status;
 
-use crate::{broken, problem, refusal, solve};
+use crate::{broken, problem, refusal, solve, timed_mode};
 
 /// Modes a, b and c, each of which takes 1.
 fn system(sequence: Value) -> Value {
-    let mode =
-        |name| json!({"name": name, "places": [{"from": "t", "to": "t", "tokens": 1, "min": 1}]});
+    let mode = |name| timed_mode(name, 1);
     json!({"switched": {"modes": (["a", "b", "c"].map(mode)), "sequence": sequence}})
 }
 
 fn broken_by(mut sequence: Value, word: &str) -> Vec<String> {
     sequence["length"] = word.len().into();
     let schedule: Vec<String> = word.chars().map(String::from).collect();
-    broken(
-        &problem(&system(sequence)),
-        &json!({"cycle_time": word.len().to_string(), "schedule": schedule}),
-    )
+    let result = json!({"cycle_time": word.len().to_string(), "schedule": schedule});
+    broken(&problem(&system(sequence)), &result)
 }
 
 fn with_a(mut a: Value) -> Value {
@@ -28,16 +25,11 @@ fn with_a(mut a: Value) -> Value {
 
 #[test]
 fn runs_go_on_across_the_end_of_the_cycle() {
-    assert_eq!(
-        broken_by(with_a(json!({"max_run": 2})), "aaba"),
-        ["max_run"]
-    );
-    assert!(broken_by(with_a(json!({"min_run": 3})), "aaba").is_empty());
-    assert_eq!(
-        broken_by(with_a(json!({"min_run": 2})), "aabab"),
-        ["min_run"]
-    );
-    assert_eq!(broken_by(with_a(json!({"next": ["b"]})), "cba"), ["next"]);
+    let broken = |rule, word| broken_by(with_a(rule), word);
+    assert_eq!(broken(json!({"max_run": 2}), "aaba"), ["max_run"]);
+    assert!(broken(json!({"min_run": 3}), "aaba").is_empty());
+    assert_eq!(broken(json!({"min_run": 2}), "aabab"), ["min_run"]);
+    assert_eq!(broken(json!({"next": ["b"]}), "cba"), ["next"]);
 }
 
 #[test]

@@ -11,23 +11,33 @@ mod steps;
 
 use std::collections::HashMap;
 
-use taktline_model::Time;
+use taktline_search::discard;
 
 use self::partial::{Key, Times};
 use self::remaining::Remaining;
 use self::steps::Steps;
-use super::search::Search;
-use super::sizes::Sizes;
-use taktline_slots::discard;
+use crate::Starts;
+use crate::search::Search;
+use crate::sizes::Sizes;
 
 /// The most memory for the partial plans of one pass.
 const MOST_BYTES: usize = 300 << 20;
 
-/// A partial plan, by its last step.
-struct Label {
+/// The bytes of a group and of a label with their allocations, apart from their lists' items.
+const GROUP_BYTES: usize = 300;
+const LABEL_BYTES: usize = 200;
+
+/// The task that extends the partial plan `parent`. The empty plan has the default.
+#[derive(Clone, Copy, Default)]
+struct Extension {
     parent: usize,
     recipe: usize,
     start: i64,
+}
+
+/// A partial plan, by its last step.
+struct Label {
+    last: Extension,
     group: usize,
     /// `None` once an earlier plan with the same key has replaced it.
     times: Option<Times>,
@@ -41,29 +51,29 @@ struct Group {
     members: Vec<usize>,
 }
 
-pub(super) struct Forward<'a> {
+pub(super) struct Beam<'a> {
     search: &'a Search<'a>,
     steps: Steps<'a>,
     is_exact: bool,
 }
 
 struct Pass<'a> {
-    forward: &'a Forward<'a>,
+    forward: &'a Beam<'a>,
     labels: Vec<Label>,
     groups: Vec<Group>,
     positions: HashMap<Key, usize>,
     bytes: usize,
     /// The greatest makespan of interest.
     most: i64,
-    /// The least bound of any partial plan that was dropped without cause.
-    floor: i64,
+    /// The least bound of any partial plan that was dropped though neither dominated nor too late.
+    open_bound: i64,
 }
 
-impl<'a> Forward<'a> {
-    pub(super) fn new(search: &'a Search<'a>, sizes: &'a Sizes<'a>) -> Forward<'a> {
+impl<'a> Beam<'a> {
+    pub(super) fn new(search: &'a Search<'a>, sizes: &'a Sizes<'a>) -> Beam<'a> {
         let steps = Steps::new(sizes);
         let is_exact = steps.cover_all_plans();
-        Forward {
+        Beam {
             search,
             steps,
             is_exact,
@@ -76,6 +86,7 @@ impl<'a> Forward<'a> {
         let Some(most) = self.search.wanted() else {
             return false;
         };
+        let _span = tracing::info_span!("beam", width).entered();
         let mut pass = Pass {
             forward: self,
             labels: Vec::new(),
@@ -83,17 +94,17 @@ impl<'a> Forward<'a> {
             positions: HashMap::new(),
             bytes: 0,
             most: most.min(self.steps.sizes.horizon),
-            floor: i64::MAX,
+            open_bound: i64::MAX,
         };
         let was_narrow = pass.run(width, labels);
         if self.is_exact {
             // All else that the pass dropped ends after `most`.
-            self.search.bounded(pass.floor.min(pass.most + 1));
+            self.search.prove(pass.open_bound.min(pass.most + 1));
         }
-        discard(
-            (pass.labels, pass.groups, pass.positions),
-            self.search.stop(),
-        );
+        let (nodes, states) = (pass.labels.len(), pass.groups.len());
+        tracing::info!(nodes, states, "dynamic program");
+        let memory = (pass.labels, pass.groups, pass.positions);
+        discard(memory, self.search.stop());
         was_narrow
     }
 }
@@ -101,7 +112,7 @@ impl<'a> Forward<'a> {
 impl Pass<'_> {
     fn run(&mut self, width: usize, most_labels: usize) -> bool {
         let (key, times) = self.forward.steps.origin();
-        self.add(key, times, (0, 0, 0));
+        self.add(key, times, Extension::default());
         let (mut first, mut was_narrow) = (0, false);
         while first < self.labels.len() {
             let mut layer: Vec<usize> = (first..self.labels.len())
@@ -109,10 +120,8 @@ impl Pass<'_> {
                 .collect();
             first = self.labels.len();
             layer.sort_by_cached_key(|&label| {
-                (
-                    self.labels[label].bound,
-                    self.labels[label].times.as_ref().map(Times::total),
-                )
+                let Label { bound, times, .. } = &self.labels[label];
+                (*bound, times.as_ref().map(Times::total))
             });
             for (rank, &label) in layer.iter().enumerate() {
                 let has_room = self.labels.len() < most_labels && self.bytes < MOST_BYTES;
@@ -124,12 +133,12 @@ impl Pass<'_> {
                     self.extend(label);
                     continue;
                 }
-                self.floor = self.floor.min(self.labels[label].bound);
+                self.open_bound = self.open_bound.min(self.labels[label].bound);
                 if wanted.is_none() {
-                    self.floor = self.labels[first..]
+                    self.open_bound = self.labels[first..]
                         .iter()
                         .map(|label| label.bound)
-                        .fold(self.floor, i64::min);
+                        .fold(self.open_bound, i64::min);
                     return false;
                 }
                 was_narrow |= self.labels[label].bound <= self.most;
@@ -151,7 +160,7 @@ impl Pass<'_> {
         };
         for (index, step) in steps.steps.iter().enumerate() {
             if index % 8 == 7 && self.forward.search.stop().is_due() {
-                self.floor = self.floor.min(bound);
+                self.open_bound = self.open_bound.min(bound);
                 return;
             }
             match steps.append(&self.groups[group].key, &times, step) {
@@ -159,23 +168,31 @@ impl Pass<'_> {
                 Some((key, after, start))
                     if steps.keeps_greatest_waits(&self.groups[group].key, &times, step, start) =>
                 {
-                    self.add(key, after, (label, step.recipe, start));
+                    let (parent, recipe) = (label, step.recipe);
+                    self.add(
+                        key,
+                        after,
+                        Extension {
+                            parent,
+                            recipe,
+                            start,
+                        },
+                    );
                 }
                 // Delaying the earlier activities might have helped.
                 Some((key, after, _)) => {
-                    self.floor = self
-                        .floor
-                        .min(Remaining::new(steps, &key).bound(steps, &key, &after))
+                    let bound = Remaining::new(steps, &key).bound(steps, &key, &after);
+                    self.open_bound = self.open_bound.min(bound);
                 }
                 None => {}
             }
         }
     }
 
-    fn add(&mut self, key: Key, times: Times, (parent, recipe, start): (usize, usize, i64)) {
+    fn add(&mut self, key: Key, times: Times, last: Extension) {
         let steps = &self.forward.steps;
         let group = *self.positions.entry(key).or_insert_with_key(|key| {
-            self.bytes += 300 + 2 * key.bytes() + 8 * times.free.len();
+            self.bytes += GROUP_BYTES + 2 * key.bytes() + 8 * times.free.len();
             let remaining = Remaining::new(steps, key);
             self.groups.push(Group {
                 key: key.clone(),
@@ -191,10 +208,8 @@ impl Pass<'_> {
         } = &mut self.groups[group];
         let bound = remaining.bound(steps, key, &times);
         let beats = |&member: &usize| {
-            self.labels[member]
-                .times
-                .as_ref()
-                .is_some_and(|other| other.is_no_later_than(&times))
+            let other = self.labels[member].times.as_ref();
+            other.is_some_and(|other| other.is_no_later_than(&times))
         };
         if bound > self.most || members.iter().any(beats) {
             return;
@@ -207,11 +222,9 @@ impl Pass<'_> {
         });
         members.push(self.labels.len());
         let is_complete = remaining.is_nothing;
-        self.bytes += 200 + 8 * times.free.len() + 24 * times.lots.len();
+        self.bytes += LABEL_BYTES + 8 * times.free.len() + 24 * times.lots.len();
         self.labels.push(Label {
-            parent,
-            recipe,
-            start,
+            last,
             group,
             times: Some(times),
             bound,
@@ -224,21 +237,18 @@ impl Pass<'_> {
     /// Hands in a complete plan, unless it breaks a rule that the steps do not follow, such as a share.
     fn offer(&mut self, last: usize) {
         let layout = self.forward.steps.sizes.layout;
-        let path = std::iter::successors(Some(last), |&label| Some(self.labels[label].parent))
-            .take_while(|&label| label != 0);
-        let start = |label: usize| {
-            (
-                self.labels[label].recipe,
-                layout.scale.time(self.labels[label].start),
-            )
-        };
-        let starts: Vec<(usize, Time)> = path.map(start).collect();
+        let (mut starts, mut label) = (Starts::new(), last);
+        while label != 0 {
+            let task = self.labels[label].last;
+            starts.push((task.recipe, layout.scale.time(task.start)));
+            label = task.parent;
+        }
         let plan = layout.plan(&starts);
         if layout.verify(&plan).is_empty() {
             self.most = self.most.min(layout.scale.ticks(plan.makespan.0) - 1);
-            self.forward.search.improved(starts);
+            self.forward.search.offer(starts);
         } else {
-            self.floor = self.floor.min(self.labels[last].bound);
+            self.open_bound = self.open_bound.min(self.labels[last].bound);
         }
     }
 }

@@ -35,22 +35,18 @@ impl Times {
 
     /// The units of a store that arrive at or after a time.
     pub(super) fn pending(&self, store: usize, time: i64) -> i64 {
-        let late = self
-            .lots
-            .iter()
-            .filter(|lot| lot.store == store && lot.time >= time);
-        late.map(|lot| lot.amount).sum()
+        let is_late = |lot: &&Lot| lot.store == store && lot.time >= time;
+        self.lots.iter().filter(is_late).map(|lot| lot.amount).sum()
     }
 
+    /// Dominance between plans with one key: a step's earliest start, and all times after it, only
+    /// rise with these. A step that misses a greatest wait is not refuted, but left open.
     pub(super) fn is_no_later_than(&self, other: &Times) -> bool {
         let arrives_first =
             |lot: &Lot| self.pending(lot.store, lot.time) <= other.pending(lot.store, lot.time);
+        let mut free = self.free.iter().zip(&other.free);
         self.end <= other.end
-            && self
-                .free
-                .iter()
-                .zip(&other.free)
-                .all(|(one, other)| one <= other)
+            && free.all(|(one, other)| one <= other)
             && self.lots.iter().all(arrives_first)
     }
 

@@ -20,8 +20,8 @@ impl Step {
     fn time_on(&self, unit: usize) -> i64 {
         self.holds
             .iter()
-            .filter(|held| held.unit == unit)
-            .map(|held| held.duration)
+            .filter(|stage| stage.unit == unit)
+            .map(|stage| stage.duration)
             .sum()
     }
 }
@@ -32,38 +32,35 @@ impl Remaining {
         let owed = |recipe: usize| {
             (i64::from(layout.recipes[recipe].min_count) - key.0[recipe]).clamp(0, ENDLESS)
         };
-        let mut doings: Vec<i64> = steps.steps.iter().map(|step| owed(step.recipe)).collect();
-        let mut lacks = shortfalls(steps, key, &doings);
+        let mut tasks: Vec<i64> = steps.steps.iter().map(|step| owed(step.recipe)).collect();
+        let mut lacks = shortfalls(steps, key, &tasks);
         let has_states = |unit: usize| {
-            let mut states = layout.units[unit]
-                .rules
-                .states
-                .iter()
-                .enumerate()
-                .filter(|it| it.1.min_count > 0);
-            states.all(|(index, state)| {
-                steps.slots_in(key, unit, |other| other == index) >= state.min_count.into()
-            })
+            let states = layout.units[unit].rules.states.iter().enumerate();
+            states
+                .filter(|it| it.1.min_count > 0)
+                .all(|(index, state)| {
+                    steps.slots_in(key, unit, |other| other == index) >= state.min_count.into()
+                })
         };
         let is_nothing = lacks.is_empty()
             && (0..layout.recipes.len()).all(|recipe| owed(recipe) == 0)
             && (0..layout.units.len()).all(has_states);
         for _ in 0..MOST_LINKS {
-            // What only one activity can give, it must. Several lacks may share its doings.
-            let before = doings.clone();
+            // What only one activity can give, it must. Several lacks may share its tasks.
+            let before = tasks.clone();
             for &(store, lack) in &lacks {
                 if let [(only, gift)] = steps.stores[store].givers[..] {
                     let needed = before[only] + (lack + gift - 1) / gift;
-                    doings[only] = doings[only].max(needed.min(ENDLESS));
+                    tasks[only] = tasks[only].max(needed.min(ENDLESS));
                 }
             }
-            if doings == before {
+            if tasks == before {
                 break;
             }
-            lacks = shortfalls(steps, key, &doings);
+            lacks = shortfalls(steps, key, &tasks);
         }
         Remaining {
-            loads: loads(steps, &doings, &lacks),
+            loads: loads(steps, &tasks, &lacks),
             is_nothing,
         }
     }
@@ -71,12 +68,8 @@ impl Remaining {
     /// No plan that goes on from here ends earlier.
     pub(super) fn bound(&self, steps: &Steps, key: &Key, times: &Times) -> i64 {
         for store in &steps.stores {
-            let open = store
-                .demands
-                .iter()
-                .zip(&key.0[store.at + 1..])
-                .find(|it| *it.1 > 0);
-            if let Some((&(due, _), _)) = open {
+            let mut demands = store.demands.iter().zip(&key.0[store.at + 1..]);
+            if let Some((&(due, _), _)) = demands.find(|&(_, &missing)| missing > 0) {
                 let in_time = |&(giver, _): &(usize, i64)| {
                     let step = &steps.steps[giver];
                     step.earliest(&times.free) + step.length <= due
@@ -86,17 +79,13 @@ impl Remaining {
                 }
             }
         }
-        times
-            .free
-            .iter()
-            .zip(&self.loads)
-            .map(|(free, load)| free + load)
-            .fold(times.end, i64::max)
+        let ends = times.free.iter().zip(&self.loads);
+        ends.fold(times.end, |end, (free, load)| end.max(free + load))
     }
 }
 
-/// Each resource's time for the `doings`, and for the one of the `lacks` that needs it longest.
-fn loads(steps: &Steps, doings: &[i64], lacks: &[(usize, i64)]) -> Vec<i64> {
+/// Each resource's time for the `tasks`, and for the one of the `lacks` that needs it longest.
+fn loads(steps: &Steps, tasks: &[i64], lacks: &[(usize, i64)]) -> Vec<i64> {
     let mut loads = vec![0; steps.sizes.layout.units.len()];
     for &(store, lack) in lacks {
         let givers = &steps.stores[store].givers;
@@ -104,23 +93,24 @@ fn loads(steps: &Steps, doings: &[i64], lacks: &[(usize, i64)]) -> Vec<i64> {
             return vec![ENDLESS; loads.len()];
         };
         // A resource that one giver does without is not needed.
-        for held in &steps.steps[first].holds {
-            let time =
-                |&(giver, gift): &(usize, i64)| steps.steps[giver].time_on(held.unit) * lack / gift;
+        for stage in &steps.steps[first].holds {
+            let time = |&(giver, gift): &(usize, i64)| {
+                steps.steps[giver].time_on(stage.unit) * lack / gift
+            };
             let fastest = givers.iter().map(time).fold(ENDLESS, i64::min);
-            loads[held.unit] = loads[held.unit].max(fastest);
+            loads[stage.unit] = loads[stage.unit].max(fastest);
         }
     }
-    for (step, doings) in steps.steps.iter().zip(doings) {
-        for held in &step.holds {
-            loads[held.unit] = ENDLESS.min(loads[held.unit] + held.duration * doings);
+    for (step, tasks) in steps.steps.iter().zip(tasks) {
+        for stage in &step.holds {
+            loads[stage.unit] = ENDLESS.min(loads[stage.unit] + stage.duration * tasks);
         }
     }
     loads
 }
 
-/// The stores that so many further doings would leave short, each with the amount.
-fn shortfalls(steps: &Steps, key: &Key, doings: &[i64]) -> Vec<(usize, i64)> {
+/// The stores that so many further tasks would leave short, each with the amount.
+fn shortfalls(steps: &Steps, key: &Key, tasks: &[i64]) -> Vec<(usize, i64)> {
     let open =
         |at: usize, demands: usize| key.0[at + 1..][..demands].iter().sum::<i64>() - key.0[at];
     let mut lacks: Vec<i128> = steps
@@ -128,11 +118,11 @@ fn shortfalls(steps: &Steps, key: &Key, doings: &[i64]) -> Vec<(usize, i64)> {
         .iter()
         .map(|store| open(store.at, store.demands.len()).into())
         .collect();
-    for (step, &doings) in steps.steps.iter().zip(doings) {
+    for (step, &tasks) in steps.steps.iter().zip(tasks) {
         for (flows, sign) in [(&step.takes, 1), (&step.gives, -1)] {
             flows
                 .iter()
-                .for_each(|flow| lacks[flow.store] += i128::from(sign * flow.amount * doings));
+                .for_each(|flow| lacks[flow.store] += i128::from(sign * flow.amount * tasks));
         }
     }
     let short = lacks.into_iter().enumerate().filter(|it| it.1 > 0);

@@ -2,7 +2,7 @@
 
 use taktline_maxplus::sparse::{Arc, Graph};
 use taktline_model::Time;
-use taktline_model::plant::{Recipe, Unit};
+use taktline_model::plant::{Recipe, Shift, Unit, Wait};
 use taktline_model::sequence::Effect;
 
 use super::partial::{Key, Lot, Times};
@@ -11,18 +11,22 @@ use crate::sizes::Sizes;
 /// In a key, the state of a resource that has done nothing.
 const FRESH: i64 = -1;
 
+/// Item `i` is store `2 * i + ITEM`, and the free room for it is store `2 * i + ROOM`.
+const ITEM: usize = 0;
+const ROOM: usize = 1;
+
 /// An activity that fits into the horizon.
 pub(super) struct Step {
     pub(super) recipe: usize,
     pub(super) length: i64,
-    pub(super) holds: Vec<Held>,
+    pub(super) holds: Vec<Stage>,
     pub(super) takes: Vec<Flow>,
     pub(super) gives: Vec<Flow>,
-    /// The key counts its doings up to here; any more make no difference.
+    /// The key counts its tasks up to here; any more make no difference.
     counted: i64,
 }
 
-pub(super) struct Held {
+pub(super) struct Stage {
     pub(super) unit: usize,
     pub(super) state: usize,
     pub(super) offset: i64,
@@ -40,7 +44,9 @@ pub(super) struct Flow {
 pub(super) struct Store {
     /// The key's position of its level. What is still missing of each demand follows.
     pub(super) at: usize,
+    /// Due dates and quantities, by date.
     pub(super) demands: Vec<(i64, i64)>,
+    /// The times and amounts that come whatever the plan does.
     arrivals: Vec<(i64, i64)>,
     /// The steps that take from it, each with the offset at which it does.
     takers: Vec<(usize, i64)>,
@@ -48,12 +54,19 @@ pub(super) struct Store {
     pub(super) givers: Vec<(usize, i64)>,
 }
 
+/// The ticks from `min` to `max`.
+#[derive(Clone, Copy)]
+struct Interval {
+    min: i64,
+    max: i64,
+}
+
 /// A resource's transition windows and shifts.
-struct Clock {
+struct Timetable {
     /// The key's position of its state. Its run and its counters follow.
     at: usize,
-    waits: Vec<(i64, i64)>,
-    shifts: Vec<(i64, i64)>,
+    waits: Vec<Interval>,
+    shifts: Vec<Interval>,
 }
 
 /// A key starts with the count of each recipe.
@@ -61,7 +74,7 @@ pub(super) struct Steps<'a> {
     pub(super) sizes: &'a Sizes<'a>,
     pub(super) steps: Vec<Step>,
     pub(super) stores: Vec<Store>,
-    clocks: Vec<Clock>,
+    timetables: Vec<Timetable>,
     key_length: usize,
 }
 
@@ -73,22 +86,18 @@ impl<'a> Steps<'a> {
             key_length += size;
             key_length - size
         };
-        let clock = |unit: &Unit| Clock {
+        let interval = |min, max| Interval { min, max };
+        let wait = |it: &Wait| interval(ticks(it.min), it.max.map_or(i64::MAX, ticks));
+        let shift = |it: &Shift| interval(ticks(it.from), ticks(it.to));
+        let timetable = |unit: &Unit| Timetable {
             at: reserve(2 + unit.rules.counters.len()),
-            waits: unit
-                .waits
-                .iter()
-                .map(|wait| (ticks(wait.min), wait.max.map_or(i64::MAX, ticks)))
-                .collect(),
+            waits: unit.waits.iter().map(wait).collect(),
             shifts: match &unit.calendar {
-                Some(shifts) => shifts
-                    .iter()
-                    .map(|shift| (ticks(shift.from), ticks(shift.to)))
-                    .collect(),
-                None => vec![(0, sizes.horizon)],
+                Some(shifts) => shifts.iter().map(shift).collect(),
+                None => vec![interval(0, sizes.horizon)],
             },
         };
-        let clocks = layout.units.iter().map(clock).collect();
+        let timetables = layout.units.iter().map(timetable).collect();
         let mut stores = Vec::new();
         for stock in &layout.stocks {
             let demands: Vec<_> = stock
@@ -121,7 +130,7 @@ impl<'a> Steps<'a> {
             .recipes
             .iter()
             .enumerate()
-            .filter(|it| sizes.doings[it.0] > 0);
+            .filter(|it| sizes.tasks[it.0] > 0);
         let steps: Vec<Step> = possible
             .map(|(index, recipe)| Step::new(sizes, index, recipe))
             .collect();
@@ -137,7 +146,7 @@ impl<'a> Steps<'a> {
             sizes,
             steps,
             stores,
-            clocks,
+            timetables,
             key_length,
         }
     }
@@ -148,7 +157,8 @@ impl<'a> Steps<'a> {
     /// They can if each activity has a moment, and each resource a lag, such that the moment plus
     /// the lag is inside the activity's slot: sorting by those moments then sorts every chain.
     pub(super) fn cover_all_plans(&self) -> bool {
-        let (first_unit, first_store) = (self.steps.len(), self.steps.len() + self.clocks.len());
+        let (first_unit, first_store) =
+            (self.steps.len(), self.steps.len() + self.timetables.len());
         let nodes = first_store + self.stores.len();
         // A tick is cut so finely that one part makes an inequality strict.
         let beyond = |from, to, ticks: i64| Arc {
@@ -159,24 +169,17 @@ impl<'a> Steps<'a> {
         };
         let mut arcs = Vec::new();
         for (index, step) in self.steps.iter().enumerate() {
-            for held in &step.holds {
-                arcs.push(beyond(index, first_unit + held.unit, held.offset));
-                arcs.push(beyond(
-                    first_unit + held.unit,
-                    index,
-                    -held.offset - held.duration,
-                ));
+            for stage in &step.holds {
+                let unit = first_unit + stage.unit;
+                arcs.push(beyond(index, unit, stage.offset));
+                arcs.push(beyond(unit, index, -stage.offset - stage.duration));
             }
-            arcs.extend(
-                step.takes
-                    .iter()
-                    .map(|flow| beyond(index, first_store + flow.store, flow.offset)),
-            );
-            arcs.extend(
-                step.gives
-                    .iter()
-                    .map(|flow| beyond(first_store + flow.store, index, -flow.offset)),
-            );
+            for flow in &step.takes {
+                arcs.push(beyond(index, first_store + flow.store, flow.offset));
+            }
+            for flow in &step.gives {
+                arcs.push(beyond(first_store + flow.store, index, -flow.offset));
+            }
         }
         let has_one_use =
             |store: &Store| store.takers.len() + usize::from(!store.demands.is_empty()) <= 1;
@@ -187,14 +190,17 @@ impl<'a> Steps<'a> {
     pub(super) fn origin(&self) -> (Key, Times) {
         let mut key = Key(vec![0; self.key_length]);
         let mut times = Times {
-            free: vec![0; self.clocks.len()],
+            free: vec![0; self.timetables.len()],
             end: 0,
             lots: Vec::new(),
         };
-        for (unit, clock) in self.sizes.layout.units.iter().zip(&self.clocks) {
-            key.0[clock.at] = unit.initial.map_or(FRESH, |initial| initial.state as i64);
-            key.0[clock.at + 1] = unit.initial.map_or(0, |initial| initial.run.into());
-            for (value, counter) in key.0[clock.at + 2..].iter_mut().zip(&unit.rules.counters) {
+        for (unit, timetable) in self.sizes.layout.units.iter().zip(&self.timetables) {
+            key.0[timetable.at] = unit.initial.map_or(FRESH, |initial| initial.state as i64);
+            key.0[timetable.at + 1] = unit.initial.map_or(0, |initial| initial.run.into());
+            for (value, counter) in key.0[timetable.at + 2..]
+                .iter_mut()
+                .zip(&unit.rules.counters)
+            {
                 *value = counter.initial.into();
             }
         }
@@ -203,15 +209,7 @@ impl<'a> Steps<'a> {
                 *missing = demand.1;
             }
             for &(time, amount) in &store.arrivals {
-                self.give(
-                    &mut key,
-                    &mut times,
-                    Lot {
-                        store: index,
-                        time,
-                        amount,
-                    },
-                );
+                self.give(&mut key, &mut times, index, time, amount);
             }
         }
         times.lots.sort_unstable();
@@ -225,23 +223,21 @@ impl<'a> Steps<'a> {
         times: &Times,
         step: &Step,
     ) -> Option<(Key, Times, i64)> {
-        if !self.may_do_again(key, step)
-            || step
-                .takes
-                .iter()
-                .any(|flow| key.0[self.stores[flow.store].at] < flow.amount)
-        {
+        let is_short = |flow: &Flow| key.0[self.stores[flow.store].at] < flow.amount;
+        if !self.may_do_again(key, step) || step.takes.iter().any(is_short) {
             return None;
         }
         let (mut key, mut start) = (key.clone(), 0);
-        for (index, held) in step.holds.iter().enumerate() {
-            let least = self.window(key.0[self.clocks[held.unit].at], held).0;
+        for (index, stage) in step.holds.iter().enumerate() {
+            let least = self
+                .window(key.0[self.timetables[stage.unit].at], stage)
+                .min;
             match step.own_gap(index) {
                 Some(gap) if gap < least => return None,
                 Some(_) => {}
-                None => start = start.max(times.free[held.unit] + least - held.offset),
+                None => start = start.max(times.free[stage.unit] + least - stage.offset),
             }
-            self.enter(&mut key, held)?;
+            self.enter(&mut key, stage)?;
         }
         let mut times = times.clone();
         for flow in &step.takes {
@@ -252,24 +248,12 @@ impl<'a> Steps<'a> {
         let start = self.within_shifts(step, start)?;
         key.0[step.recipe] = step.counted.min(key.0[step.recipe] + 1);
         times.end = times.end.max(start + step.length);
-        for held in &step.holds {
-            times.free[held.unit] = start + held.offset + held.duration;
+        for stage in &step.holds {
+            times.free[stage.unit] = start + stage.offset + stage.duration;
         }
-        for &Flow {
-            store,
-            offset,
-            amount,
-        } in &step.gives
-        {
-            self.give(
-                &mut key,
-                &mut times,
-                Lot {
-                    store,
-                    time: start + offset,
-                    amount,
-                },
-            );
+        for flow in &step.gives {
+            let time = start + flow.offset;
+            self.give(&mut key, &mut times, flow.store, time, flow.amount);
         }
         let is_late = |lot: &Lot| {
             let mut takers = self.stores[lot.store].takers.iter();
@@ -289,14 +273,16 @@ impl<'a> Steps<'a> {
         step: &Step,
         start: i64,
     ) -> bool {
-        step.holds.iter().enumerate().all(|(index, held)| {
+        step.holds.iter().enumerate().all(|(index, stage)| {
             let before = step.holds[..index]
                 .iter()
-                .rfind(|other| other.unit == held.unit);
-            let state = before.map_or(key.0[self.clocks[held.unit].at], |other| other.state as i64);
+                .rfind(|other| other.unit == stage.unit);
+            let state = before.map_or(key.0[self.timetables[stage.unit].at], |other| {
+                other.state as i64
+            });
             step.own_gap(index)
-                .unwrap_or(start + held.offset - times.free[held.unit])
-                <= self.window(state, held).1
+                .unwrap_or(start + stage.offset - times.free[stage.unit])
+                <= self.window(state, stage).max
         })
     }
 
@@ -310,17 +296,17 @@ impl<'a> Steps<'a> {
 
     fn may_do_again(&self, key: &Key, step: &Step) -> bool {
         let layout = self.sizes.layout;
-        let has_room = |held: &Held| {
-            let unit = &layout.units[held.unit];
+        let has_room = |stage: &Stage| {
+            let unit = &layout.units[stage.unit];
             let within = |most: Option<u32>, chosen: &dyn Fn(usize) -> bool| {
                 most.is_none_or(|most| {
-                    self.slots_in(key, held.unit, chosen) + step.slots_in(held.unit, chosen)
+                    self.slots_in(key, stage.unit, chosen) + step.slots_in(stage.unit, chosen)
                         <= most.into()
                 })
             };
             within(unit.slots, &|_| true)
-                && within(unit.rules.states[held.state].max_count, &|state| {
-                    state == held.state
+                && within(unit.rules.states[stage.state].max_count, &|state| {
+                    state == stage.state
                 })
         };
         layout.recipes[step.recipe]
@@ -330,40 +316,39 @@ impl<'a> Steps<'a> {
     }
 
     /// The least and greatest time from a slot in some state to this one.
-    fn window(&self, before: i64, held: &Held) -> (i64, i64) {
-        let waits = self.sizes.layout.units[held.unit]
-            .waits
-            .iter()
-            .zip(&self.clocks[held.unit].waits);
-        let binding =
-            waits.filter(|(wait, _)| before != FRESH && wait.binds(before as usize, held.state));
-        binding.fold((0, i64::MAX), |all, (_, one)| {
-            (all.0.max(one.0), all.1.min(one.1))
-        })
+    fn window(&self, before: i64, stage: &Stage) -> Interval {
+        let (mut min, mut max) = (0, i64::MAX);
+        let waits = self.sizes.layout.units[stage.unit].waits.iter();
+        for (wait, ticks) in waits.zip(&self.timetables[stage.unit].waits) {
+            if before != FRESH && wait.binds(before as usize, stage.state) {
+                (min, max) = (min.max(ticks.min), max.min(ticks.max));
+            }
+        }
+        Interval { min, max }
     }
 
     /// Moves a resource's automaton on by one slot, if it may.
-    fn enter(&self, key: &mut Key, held: &Held) -> Option<()> {
-        let rules = &self.sizes.layout.units[held.unit].rules;
-        let [state, run, counters @ ..] = &mut key.0[self.clocks[held.unit].at..] else {
+    fn enter(&self, key: &mut Key, stage: &Stage) -> Option<()> {
+        let rules = &self.sizes.layout.units[stage.unit].rules;
+        let [state, run, counters @ ..] = &mut key.0[self.timetables[stage.unit].at..] else {
             return None;
         };
-        if *state != held.state as i64 {
+        if *state != stage.state as i64 {
             let before = rules.states.get(*state as usize);
             if before.is_some_and(|before| {
-                *run < before.min_run.into() || !before.may_precede(held.state)
+                *run < before.min_run.into() || !before.may_precede(stage.state)
             }) {
                 return None;
             }
-            (*state, *run) = (held.state as i64, 0);
+            (*state, *run) = (stage.state as i64, 0);
         }
-        let rule = &rules.states[held.state];
+        let rule = &rules.states[stage.state];
         *run = match rule.max_run {
             Some(most) => Some(*run + 1).filter(|&run| run <= most.into())?,
             None => (*run + 1).min(rule.min_run.into()),
         };
         for (value, counter) in counters.iter_mut().zip(&rules.counters) {
-            match counter.effects[held.state] {
+            match counter.effects[stage.state] {
                 Effect::Resets => *value = 0,
                 _ if *value == i64::from(counter.limit) => return None,
                 effect => *value += i64::from(effect == Effect::Counts),
@@ -375,14 +360,14 @@ impl<'a> Steps<'a> {
     fn within_shifts(&self, step: &Step, mut start: i64) -> Option<i64> {
         loop {
             let before = start;
-            for held in &step.holds {
-                let (shifts, from) = (&self.clocks[held.unit].shifts, start + held.offset);
+            for stage in &step.holds {
+                let (shifts, from) = (&self.timetables[stage.unit].shifts, start + stage.offset);
                 let later =
-                    &shifts[shifts.partition_point(|shift| shift.1 < from + held.duration)..];
+                    &shifts[shifts.partition_point(|shift| shift.max < from + stage.duration)..];
                 let shift = later
                     .iter()
-                    .find(|shift| shift.1 - shift.0 >= held.duration)?;
-                start = from.max(shift.0) - held.offset;
+                    .find(|shift| shift.max - shift.min >= stage.duration)?;
+                start = from.max(shift.min) - stage.offset;
             }
             if start == before {
                 return Some(start);
@@ -391,19 +376,20 @@ impl<'a> Steps<'a> {
     }
 
     /// Units go to the earliest demands that they are in time for, and the rest to the takers.
-    fn give(&self, key: &mut Key, times: &mut Times, mut lot: Lot) {
-        let store = &self.stores[lot.store];
-        for (missing, _) in key.0[store.at + 1..]
-            .iter_mut()
-            .zip(&store.demands)
-            .filter(|it| lot.time <= it.1.0)
-        {
-            let delivered = lot.amount.min(*missing);
-            (*missing, lot.amount) = (*missing - delivered, lot.amount - delivered);
+    fn give(&self, key: &mut Key, times: &mut Times, store: usize, time: i64, mut amount: i64) {
+        let Store { at, demands, .. } = &self.stores[store];
+        let demands = key.0[at + 1..].iter_mut().zip(demands);
+        for (missing, _) in demands.filter(|&(_, &(due, _))| time <= due) {
+            let delivered = amount.min(*missing);
+            (*missing, amount) = (*missing - delivered, amount - delivered);
         }
-        if !store.takers.is_empty() {
-            key.0[store.at] += lot.amount;
-            times.lots.push(lot);
+        if !self.stores[store].takers.is_empty() {
+            key.0[*at] += amount;
+            times.lots.push(Lot {
+                store,
+                time,
+                amount,
+            });
         }
     }
 }
@@ -412,28 +398,34 @@ impl Step {
     fn new(sizes: &Sizes, index: usize, recipe: &Recipe) -> Step {
         let (layout, ticks) = (sizes.layout, |time| i64::from(sizes.ticks(time)));
         let length = ticks(recipe.length);
-        let flows = |amounts: &[(usize, u32)], offset, is_room: bool| {
+        let flows = |amounts: &[(usize, u32)], offset, side: usize| {
             let stored = amounts.iter().filter(|&&(item, amount)| {
-                amount > 0 && (!is_room || layout.stocks[item].item.capacity.is_some())
+                amount > 0 && (side == ITEM || layout.stocks[item].item.capacity.is_some())
             });
             let flow = |&(item, amount): &(usize, u32)| Flow {
-                store: 2 * item + usize::from(is_room),
+                store: 2 * item + side,
                 offset,
                 amount: amount.into(),
             };
             stored.map(flow).collect::<Vec<_>>()
         };
         let counted = recipe.holds.iter().map(|hold| {
-            let (unit, state) = (
-                &layout.units[hold.unit],
-                &layout.units[hold.unit].rules.states[hold.state],
-            );
+            let unit = &layout.units[hold.unit];
+            let state = &unit.rules.states[hold.state];
             unit.slots
                 .or(state.max_count)
                 .or(state.share)
                 .map_or(state.min_count, |_| u32::MAX)
         });
-        let held = recipe.holds.iter().map(|hold| Held {
+        let (consumed, room_given) = (
+            flows(&recipe.consumes, 0, ITEM),
+            flows(&recipe.consumes, 0, ROOM),
+        );
+        let (made, room_taken) = (
+            flows(&recipe.makes, length, ITEM),
+            flows(&recipe.makes, length, ROOM),
+        );
+        let stage = recipe.holds.iter().map(|hold| Stage {
             unit: hold.unit,
             state: hold.state,
             offset: ticks(hold.offset),
@@ -442,17 +434,9 @@ impl Step {
         Step {
             recipe: index,
             length,
-            holds: held.collect(),
-            takes: [
-                flows(&recipe.consumes, 0, false),
-                flows(&recipe.makes, length, true),
-            ]
-            .concat(),
-            gives: [
-                flows(&recipe.makes, length, false),
-                flows(&recipe.consumes, 0, true),
-            ]
-            .concat(),
+            holds: stage.collect(),
+            takes: [consumed, room_taken].concat(),
+            gives: [made, room_given].concat(),
             counted: counted
                 .fold(recipe.max_count.unwrap_or(recipe.min_count), u32::max)
                 .into(),
@@ -463,23 +447,23 @@ impl Step {
     pub(super) fn earliest(&self, free: &[i64]) -> i64 {
         self.holds
             .iter()
-            .map(|held| free[held.unit] - held.offset)
+            .map(|stage| free[stage.unit] - stage.offset)
             .fold(0, i64::max)
     }
 
     /// The time since an earlier stage of this activity on the same resource.
     fn own_gap(&self, index: usize) -> Option<i64> {
-        let held = &self.holds[index];
+        let stage = &self.holds[index];
         let before = self.holds[..index]
             .iter()
-            .rfind(|other| other.unit == held.unit)?;
-        Some(held.offset - before.offset - before.duration)
+            .rfind(|other| other.unit == stage.unit)?;
+        Some(stage.offset - before.offset - before.duration)
     }
 
     fn slots_in(&self, unit: usize, chosen: impl Fn(usize) -> bool) -> i64 {
         self.holds
             .iter()
-            .filter(|held| held.unit == unit && chosen(held.state))
+            .filter(|stage| stage.unit == unit && chosen(stage.state))
             .count() as i64
     }
 }

@@ -1,22 +1,21 @@
 //! Which beginnings of a cyclic word the transitions, run lengths and counters admit.
 
 use taktline_model::sequence::{CounterRule, Effect, Rules};
-
-use taktline_slots::{Grid, Runs, Shape};
+use taktline_slots::{BitMatrix, RunFilter, Shape};
 
 /// The filtering of one cyclic chain, outside Pumpkin.
-pub(super) struct Admission<'a> {
+pub(super) struct PrefixFilter<'a> {
     rules: &'a Rules,
-    runs: Option<Runs>,
-    domains: Grid,
+    runs: Option<RunFilter>,
+    domains: BitMatrix,
 }
 
-impl<'a> Admission<'a> {
-    pub(super) fn new(rules: &'a Rules, length: usize) -> Admission<'a> {
-        Admission {
+impl<'a> PrefixFilter<'a> {
+    pub(super) fn new(rules: &'a Rules, length: usize) -> PrefixFilter<'a> {
+        PrefixFilter {
             rules,
-            runs: Runs::restrict(rules).then(|| Runs::new(rules, length, Shape::Cyclic)),
-            domains: Grid::empty(length, rules.states.len()),
+            runs: RunFilter::is_needed(rules).then(|| RunFilter::new(rules, length, Shape::Cyclic)),
+            domains: BitMatrix::empty(length, rules.states.len()),
         }
     }
 
@@ -40,11 +39,8 @@ impl<'a> Admission<'a> {
         modes: &mut Vec<usize>,
     ) {
         let rules = self.rules;
-        if !rules
-            .counters
-            .iter()
-            .all(|counter| has_resets_left(counter, word, needs, room))
-        {
+        let can_reset = |counter| has_resets_left(counter, word, needs, room);
+        if !rules.counters.iter().all(can_reset) {
             return modes.clear();
         }
         if self.runs.is_some() {
@@ -59,7 +55,7 @@ impl<'a> Admission<'a> {
         }
     }
 
-    fn filter(&mut self, word: &[usize], later: &[usize]) -> Option<&Grid> {
+    fn filter(&mut self, word: &[usize], later: &[usize]) -> Option<&BitMatrix> {
         let Some(runs) = &mut self.runs else {
             return Some(&self.domains);
         };
@@ -91,23 +87,14 @@ fn value_after<'a>(
 /// Whether the resets still to come can pay for the slots counted from the word's last reset, round
 /// the end of the cycle, to its first.
 fn has_resets_left(counter: &CounterRule, word: &[usize], needs: &[usize], room: &[usize]) -> bool {
-    let counted = |slots: &[usize]| {
-        slots
-            .iter()
-            .filter(|&&mode| counter.effects[mode] == Effect::Counts)
-            .count()
-    };
+    let counts = |&&mode: &&usize| counter.effects[mode] == Effect::Counts;
+    let counted = |slots: &[usize]| slots.iter().filter(counts).count();
     let mut stretches = word.split(|&mode| counter.effects[mode] == Effect::Resets);
-    let (head, tail) = (
-        stretches.next().map_or(0, counted),
-        stretches.next_back().map(counted),
-    );
+    let head = stretches.next().map_or(0, counted);
+    let tail = stretches.next_back().map(counted);
     let total = |amounts: &[usize], effect| -> usize {
-        let with = amounts
-            .iter()
-            .zip(&counter.effects)
-            .filter(|it| *it.1 == effect);
-        with.map(|it| it.0).sum()
+        let modes = amounts.iter().zip(&counter.effects);
+        modes.filter(|it| *it.1 == effect).map(|it| it.0).sum()
     };
     let stretches = total(room, Effect::Resets) + usize::from(tail.is_some());
     head + tail.unwrap_or(0) + total(needs, Effect::Counts)

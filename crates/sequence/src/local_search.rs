@@ -1,52 +1,51 @@
-//! Local search on the oracle: good orders early, where the tree is too large to finish.
+//! Threshold accepting on the oracle: good orders early, where the tree is too large to finish.
 
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::Question;
-use super::admission::Admission;
-use super::ranking::Ranking;
+use crate::Instance;
+use crate::prefix::PrefixFilter;
+use crate::ranking::Ranking;
+use crate::rounds::Work;
 
 /// At first a move may lengthen the cycle by this share of one slot's mean time; at last, not at all.
 const SLACK: f64 = 0.15;
 
 /// Tries so many rearrangements of the best order, and offers those that it accepts.
-pub(super) fn shuffle(
-    question: Question,
+pub(super) fn local_search(
+    instance: Instance,
     ranking: &Ranking,
     moves: u64,
     random: &mut Xoshiro256PlusPlus,
-) {
-    let Some(best) = ranking.best().filter(|best| best.word.len() > 2) else {
-        return;
+) -> Work {
+    let mut work = Work::default();
+    let Some(best) = ranking.best().filter(|best| best.solution.word.len() > 2) else {
+        return work;
     };
-    let (mut word, mut period) = (best.word, best.period.to_f64());
-    let mut admission = Admission::new(question.rules, word.len());
+    let (mut word, mut period) = (best.solution.word.clone(), best.solution.period.to_f64());
+    let mut filter = PrefixFilter::new(instance.rules, word.len());
     let slack = SLACK * period / word.len() as f64;
-    for left in (0..moves).rev().take_while(|_| !question.stop.is_due()) {
+    for left in (0..moves).rev().take_while(|_| !instance.stop.is_due()) {
         let other = rearranged(&word, random);
-        if other == word || !admission.allows(&other) {
+        if other == word || !filter.allows(&other) {
             continue;
         }
         let allowed = period + slack * random.random::<f64>() * left as f64 / moves as f64;
-        if let Some(new) = question
-            .oracle
-            .period(&other, question.stop)
-            .filter(|new| new.to_f64() <= allowed)
-        {
-            ranking.offer_at(&other, new);
+        work.oracle_calls += 1;
+        let new = instance.oracle.period(&other, instance.stop);
+        if let Some(new) = new.filter(|new| new.to_f64() <= allowed) {
+            instance.offer_at(ranking, &other, new);
             (word, period) = (other, new.to_f64());
         }
     }
+    work
 }
 
 /// The word with two slots swapped, one slot moved, or a block moved.
 fn rearranged(word: &[usize], random: &mut Xoshiro256PlusPlus) -> Vec<usize> {
     let mut word = word.to_vec();
-    let (start, reach) = (
-        random.random_range(0..word.len()),
-        random.random_range(1..word.len()),
-    );
+    let start = random.random_range(0..word.len());
+    let reach = random.random_range(1..word.len());
     word.rotate_left(start);
     match random.random_range(0..3) {
         0 => word.swap(0, reach),

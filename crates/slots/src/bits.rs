@@ -2,17 +2,18 @@
 
 /// Rows of equally many bits.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Grid {
+pub struct BitMatrix {
     rows: usize,
     columns: usize,
     stride: usize,
     words: Vec<u64>,
 }
 
-impl Grid {
-    pub fn empty(rows: usize, columns: usize) -> Grid {
+impl BitMatrix {
+    /// A matrix with no bit set.
+    pub fn empty(rows: usize, columns: usize) -> BitMatrix {
         let stride = columns.div_ceil(64);
-        Grid {
+        BitMatrix {
             rows,
             columns,
             stride,
@@ -20,47 +21,51 @@ impl Grid {
         }
     }
 
+    /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    pub fn columns(&self) -> usize {
+    pub(crate) fn columns(&self) -> usize {
         self.columns
     }
 
+    /// Whether a bit is set.
     pub fn has(&self, row: usize, column: usize) -> bool {
         self.words[row * self.stride + column / 64] >> (column % 64) & 1 == 1
     }
 
+    /// Sets a bit.
     pub fn add(&mut self, row: usize, column: usize) {
         self.words[row * self.stride + column / 64] |= 1 << (column % 64);
     }
 
-    pub fn row(&self, row: usize) -> &[u64] {
+    pub(crate) fn row(&self, row: usize) -> &[u64] {
         &self.words[row * self.stride..][..self.stride]
     }
 
-    pub fn row_mut(&mut self, row: usize) -> &mut [u64] {
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [u64] {
         &mut self.words[row * self.stride..][..self.stride]
     }
 
     /// The columns that a row has, rising.
-    pub fn members(&self, row: usize) -> impl Iterator<Item = usize> + '_ {
+    pub(crate) fn members(&self, row: usize) -> impl Iterator<Item = usize> + '_ {
         ones(self.row(row))
     }
 
-    pub fn count(&self, row: usize) -> usize {
+    pub(crate) fn count(&self, row: usize) -> usize {
         self.row(row)
             .iter()
             .map(|word| word.count_ones() as usize)
             .sum()
     }
 
+    /// Unsets every bit.
     pub fn clear(&mut self) {
         self.words.fill(0);
     }
 
-    pub fn fill_row(&mut self, row: usize) {
+    pub(crate) fn fill_row(&mut self, row: usize) {
         let spare = self.stride * 64 - self.columns;
         let row = self.row_mut(row);
         row.fill(u64::MAX);
@@ -70,13 +75,13 @@ impl Grid {
     }
 
     /// Leaves a row with this column alone.
-    pub fn fix(&mut self, row: usize, column: usize) {
+    pub(crate) fn fix(&mut self, row: usize, column: usize) {
         self.row_mut(row).fill(0);
         self.add(row, column);
     }
 
-    /// Copies a grid of the same size.
-    pub fn copy_from(&mut self, other: &Grid) {
+    /// Copies a matrix of the same size.
+    pub(crate) fn copy_from(&mut self, other: &BitMatrix) {
         self.words.copy_from_slice(&other.words);
     }
 }

@@ -1,1 +1,0 @@
-//! The benchmarks are the scripts and the `benches` folder beside this file.
