@@ -1,6 +1,6 @@
 //! The best solutions and the best bound of one search, and the check that they agree.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use taktline_model::{Error, Outcome, Result, Status, Time};
@@ -25,6 +25,8 @@ pub struct Incumbents<'a, V, S> {
     top: usize,
     state: Mutex<State<V, S>>,
     version: AtomicU64,
+    /// Follows the state, so that a search's inner loop can ask without the lock.
+    is_settled: AtomicBool,
     improved: Box<dyn Fn(&Incumbent<V, S>) + Sync + 'a>,
     bounded: Box<dyn Fn(V) + Sync + 'a>,
 }
@@ -66,6 +68,7 @@ impl<'a, V: Copy + PartialOrd, S> Incumbents<'a, V, S> {
                 failure: None,
             }),
             version: AtomicU64::new(0),
+            is_settled: AtomicBool::new(false),
             improved: Box::new(improved),
             bounded: Box::new(bounded),
         }
@@ -82,6 +85,7 @@ impl<'a, V: Copy + PartialOrd, S> Incumbents<'a, V, S> {
         let mut state = lock(&self.state);
         if Some(value) < state.bound || state.is_exhausted && state.ranking.is_empty() {
             state.contradict();
+            self.publish(&state);
             self.version.fetch_add(1, Ordering::Release);
             return false;
         }
@@ -99,6 +103,7 @@ impl<'a, V: Copy + PartialOrd, S> Incumbents<'a, V, S> {
         if rank == 0 {
             (self.improved)(&ranking[0]);
         }
+        self.publish(&state);
         true
     }
 
@@ -118,9 +123,10 @@ impl<'a, V: Copy + PartialOrd, S> Incumbents<'a, V, S> {
             (Some(open), Some(best)) if best < open => Some(best),
             (open, best) => open.or(best),
         };
-        least
-            .into_iter()
-            .for_each(|bound| self.raise(&mut state, bound));
+        match least {
+            Some(bound) => self.raise(&mut state, bound),
+            None => self.publish(&state),
+        }
     }
 
     fn raise(&self, state: &mut State<V, S>, bound: V) {
@@ -130,11 +136,19 @@ impl<'a, V: Copy + PartialOrd, S> Incumbents<'a, V, S> {
             state.bound = Some(bound);
             (self.bounded)(bound);
         }
+        self.publish(state);
+    }
+
+    fn publish(&self, state: &State<V, S>) {
+        let is_settled = self.is_complete(state) || state.failure.is_some();
+        self.is_settled.store(is_settled, Ordering::Release);
     }
 
     /// Ends the search without an answer.
     pub fn fail(&self, error: Error) {
-        lock(&self.state).failure.get_or_insert(error);
+        let mut state = lock(&self.state);
+        state.failure.get_or_insert(error);
+        self.publish(&state);
     }
 
     /// The best solution so far.
@@ -157,10 +171,9 @@ impl<'a, V: Copy + PartialOrd, S> Incumbents<'a, V, S> {
         self.version.load(Ordering::Acquire)
     }
 
-    /// Whether nothing is left to search for, or the search has failed.
+    /// Whether nothing is left to search for, or the search has failed. It takes no lock.
     pub fn is_settled(&self) -> bool {
-        let state = lock(&self.state);
-        self.is_complete(&state) || state.failure.is_some()
+        self.is_settled.load(Ordering::Acquire)
     }
 
     fn is_complete(&self, state: &State<V, S>) -> bool {
@@ -221,6 +234,7 @@ mod tests {
         offer(&bound_first, 9, 'a');
         offer(&solution_first, 9, 'a');
         solution_first.prove(10);
+        assert!(bound_first.is_settled() && solution_first.is_settled());
         assert_eq!((end(&bound_first), end(&solution_first)), (None, None));
     }
 
