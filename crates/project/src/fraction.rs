@@ -4,16 +4,16 @@ use taktline_model::Time;
 
 /// The first convergent of the continued fraction of `value` that is within the relative `error`.
 pub fn simplest(value: f64, error: f64) -> Option<Time> {
-    let (mut above, mut below) = ((1_i128, 0_i128), (0_i128, 1_i128));
+    // Each term of the last convergent, and of the one before.
+    let (mut numerators, mut denominators) = ([1_i128, 0], [0_i128, 1]);
     let mut rest = value.max(0.0);
     for _ in 0..64 {
         let whole = rest.floor() as i128;
-        let next = |(last, before): (i128, i128)| {
-            Some((whole.checked_mul(last)?.checked_add(before)?, last))
-        };
-        (above, below) = (next(above)?, next(below)?);
-        if (above.0 as f64 / below.0 as f64 - value).abs() <= error * value {
-            return Some(Time::new(above.0, below.0)).filter(Time::fits_in_text);
+        let next =
+            |[last, before]: [i128; 2]| Some([whole.checked_mul(last)?.checked_add(before)?, last]);
+        (numerators, denominators) = (next(numerators)?, next(denominators)?);
+        if (numerators[0] as f64 / denominators[0] as f64 - value).abs() <= error * value {
+            return Some(Time::new(numerators[0], denominators[0])).filter(Time::fits_in_text);
         }
         rest = rest.fract().recip();
     }

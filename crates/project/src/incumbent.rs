@@ -1,21 +1,29 @@
 //! The best verified plan and the best bound, shared by all threads.
+//!
+//! The kit's `Incumbents` compare exactly. Here a bound meets a plan within the project's tolerance,
+//! and a plan gives way to one of equal loss that is exact or has better prices.
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use taktline_model::project::Plan;
 use taktline_model::{Error, Outcome, Result, Status, Time};
-use taktline_search::Run;
+use taktline_search::{Run, lock};
 
+use crate::approximation::shadow_prices;
 use crate::fraction::{decimal, recognise};
 use crate::instance::Instance;
+use crate::tolerance::{ACCUMULATED, FRACTION};
 use crate::trajectory::Trajectory;
-use crate::{method, recover};
+use crate::{obstacle, recover};
 
 /// How long after the stop a trajectory may still be made into a plan.
 const GRACE: Duration = Duration::from_millis(100);
 
-pub struct Incumbent<'a> {
+/// The significant digits of a bound that is no simple fraction. It is rounded down to them.
+const BOUND_DIGITS: i32 = 9;
+
+pub struct BestPlan<'a> {
     instance: &'a Instance<'a>,
     pub run: &'a Run<'a, Plan>,
     state: Mutex<State>,
@@ -23,6 +31,7 @@ pub struct Incumbent<'a> {
     stopped: OnceLock<Instant>,
 }
 
+#[derive(Default)]
 struct State {
     best: Option<Best>,
     /// Infinite once it is proved that there is no plan.
@@ -38,37 +47,31 @@ struct Best {
     polished: bool,
 }
 
-impl<'a> Incumbent<'a> {
-    pub fn new(instance: &'a Instance, run: &'a Run<'a, Plan>, bound: f64) -> Incumbent<'a> {
-        let state = Mutex::new(State {
-            best: None,
-            bound: 0.0,
-            refused: false,
-        });
-        let incumbent = Incumbent {
+impl<'a> BestPlan<'a> {
+    pub fn new(instance: &'a Instance, run: &'a Run<'a, Plan>, bound: f64) -> BestPlan<'a> {
+        let incumbent = BestPlan {
             instance,
             run,
-            state,
+            state: Mutex::default(),
             stopped: OnceLock::new(),
         };
         incumbent.raise_bound(bound);
         incumbent
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Only a loss below this is worth looking for. Half of the allowed gap is left for rounding.
     pub fn cutoff(&self) -> f64 {
-        let loss = self.state().best.as_ref().map(|best| best.trajectory.loss);
+        let loss = lock(&self.state)
+            .best
+            .as_ref()
+            .map(|best| best.trajectory.loss);
         loss.map_or(f64::INFINITY, |loss| {
             loss - 0.5 * self.instance.allowed_gap(loss)
         })
     }
 
     pub fn bound(&self) -> f64 {
-        self.state().bound
+        lock(&self.state).bound
     }
 
     /// Whether the bound has met the plan.
@@ -85,20 +88,16 @@ impl<'a> Incumbent<'a> {
     }
 
     pub fn trajectory(&self) -> Option<Trajectory> {
-        self.state()
-            .best
-            .as_ref()
-            .map(|best| best.trajectory.clone())
+        Some(lock(&self.state).best.as_ref()?.trajectory.clone())
     }
 
     /// Watchers hear of the bound less the tolerance, as a plan may keep the rules only within that.
     pub fn raise_bound(&self, bound: f64) {
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         if bound > state.bound {
             state.bound = bound;
-            if let Some(safe) =
-                decimal(bound - self.instance.allowed_gap(bound), 9).filter(|_| bound.is_finite())
-            {
+            let safe = decimal(bound - self.instance.allowed_gap(bound), BOUND_DIGITS);
+            if let Some(safe) = safe.filter(|_| bound.is_finite()) {
                 self.run.watcher.bounded(safe);
             }
         }
@@ -110,31 +109,26 @@ impl<'a> Incumbent<'a> {
             let improvable = duals.is_some() && !(best.polished && best.plan.exact);
             trajectory.beats(&best.trajectory) || (improvable && !best.trajectory.beats(trajectory))
         };
-        if trajectory.overrun > 0.0 || !self.state().best.as_ref().is_none_or(wanted) {
+        let stop = || self.is_out_of_grace();
+        if trajectory.overrun > 0.0 || stop() || !lock(&self.state).best.as_ref().is_none_or(wanted)
+        {
             return;
         }
-        let stop = || self.is_out_of_grace();
         let Some(mut plan) = recover::plan(self.instance, trajectory, &stop) else {
-            self.state().refused |= !stop();
+            lock(&self.state).refused |= !stop();
             return;
         };
         match duals {
             Some(duals) => self.set_prices(&mut plan, duals),
-            None => self.set_prices(
-                &mut plan,
-                &method::shadow_prices(self.instance, trajectory, &stop),
-            ),
+            None => self.set_prices(&mut plan, &shadow_prices(self.instance, trajectory, &stop)),
         }
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         let merit = (plan.exact, duals.is_some());
         let better = |best: &Best| {
-            trajectory.beats(&best.trajectory) || merit > (best.plan.exact, best.polished)
+            let is_finer = merit > (best.plan.exact, best.polished);
+            wanted(best) && (trajectory.beats(&best.trajectory) || is_finer)
         };
-        if state
-            .best
-            .as_ref()
-            .is_none_or(|best| wanted(best) && better(best))
-        {
+        if state.best.as_ref().is_none_or(better) {
             self.run.watcher.improved(&plan);
             state.best = Some(Best {
                 trajectory: trajectory.clone(),
@@ -146,28 +140,24 @@ impl<'a> Incumbent<'a> {
 
     /// Jobs that run together share their task's price equally. Six digits are kept.
     fn set_prices(&self, plan: &mut Plan, prices: &[f64]) {
-        let noise = 1e-9 * prices.iter().fold(0.0, |most, price| price.abs().max(most));
+        let noise = ACCUMULATED * prices.iter().fold(0.0, |most, price| price.abs().max(most));
         for (task, price) in self.instance.tasks.iter().zip(prices) {
             let share = price / task.jobs.len() as f64;
-            let rounded = format!("{share:.5e}")
-                .parse()
-                .ok()
-                .filter(|_| share.abs() > noise);
-            task.jobs
-                .iter()
-                .for_each(|&job| plan.jobs[job].shadow_price = rounded.unwrap_or(0.0));
+            if share.abs() > noise {
+                let rounded = format!("{share:.5e}").parse().unwrap_or(0.0);
+                for &job in &task.jobs {
+                    plan.jobs[job].shadow_price = rounded;
+                }
+            }
         }
     }
 
     pub fn conclude(self, mut explanation: Vec<String>) -> Result<Outcome<Plan>> {
         let proved = self.is_proved();
-        let state = self
-            .state
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
+        let state = std::mem::take(&mut *lock(&self.state));
         match state.best {
             Some(Best { plan, .. }) => Ok(Outcome {
-                status: if proved { Status::Optimal } else { Status::Feasible },
+                status: Status::of(true, proved),
                 lower_bound: Some(bound_beside(plan.value(), state.bound, self.instance.allowed_gap(state.bound))?),
                 schedules: vec![plan],
                 explanation,
@@ -175,7 +165,7 @@ impl<'a> Incumbent<'a> {
             None if state.refused => Err(Error::new("the project's numbers lie too far apart to compute a plan that verifies")
                 .with_help("keep the shortest job above a billionth of the project's duration, and the objective below 1e30")),
             None if proved => {
-                explanation.push(crate::obstacle::no_order(self.instance));
+                explanation.push(obstacle::no_order(self.instance));
                 Ok(Outcome::infeasible(explanation))
             }
             None => Ok(Outcome::unknown(as_fraction(state.bound))),
@@ -184,7 +174,7 @@ impl<'a> Incumbent<'a> {
 }
 
 fn as_fraction(bound: f64) -> Time {
-    let fraction = recognise(bound, 1e-13).or_else(|| decimal(bound, 9));
+    let fraction = recognise(bound, FRACTION).or_else(|| decimal(bound, BOUND_DIGITS));
     fraction.unwrap_or(Time::ZERO)
 }
 
@@ -194,10 +184,8 @@ fn bound_beside(value: Time, bound: f64, tolerance: f64) -> Result<Time> {
     if bound.is_finite() && bound - value.to_f64() <= tolerance {
         return Ok(as_fraction(bound).min(value));
     }
-    let cause =
-        format!("internal fault: the lower bound {bound} is above a valid plan's value {value}");
-    Err(Error::new(cause)
-        .with_help("this is a bug in Taktline; please report it with the problem file"))
+    let cause = format!("the lower bound {bound} is above a valid plan's value {value}");
+    Err(Error::internal(&cause))
 }
 
 #[cfg(test)]

@@ -10,6 +10,10 @@ use taktline_model::project::{Network, Objective, Project, Step, TOLERANCE};
 use taktline_model::{Result, Time};
 
 use crate::steps::Steps;
+use crate::tolerance::RATE;
+
+/// Linear programs prove nothing if two numbers of one sort differ by more than this factor.
+const WIDEST_SPREAD: f64 = 1e7;
 
 /// One job, or several that run together.
 #[derive(Clone, Debug, Default)]
@@ -48,17 +52,17 @@ pub struct Resource {
 #[derive(Debug)]
 pub struct Instance<'a> {
     pub project: &'a Project,
+    pub network: Network,
     /// Each task follows its predecessors.
     pub tasks: Vec<Task>,
     pub resources: Vec<Resource>,
-    pub apart_groups: usize,
     pub objective: Objective,
     pub must_finish: bool,
     /// Infinite if there is none.
     pub horizon: f64,
     /// The moments after 0 when a supply or a price changes, and last the horizon.
-    pub ticks: Vec<f64>,
-    pub exact_ticks: Vec<Time>,
+    pub breakpoints: Vec<f64>,
+    pub exact_breakpoints: Vec<Time>,
     /// What a unit of makespan adds to the objective.
     pub overhead: f64,
     pub constant: f64,
@@ -76,6 +80,26 @@ impl Task {
         self.least > 0.0 || !self.apart.is_empty()
     }
 
+    /// Adds what the task draws at a rate to each resource's use.
+    pub fn draw(&self, rate: f64, used: &mut [f64]) {
+        for &(resource, amount) in &self.uses {
+            used[resource] += amount * rate;
+        }
+    }
+
+    /// What the whole task's draws cost at some prices.
+    pub fn bill(&self, price: impl Fn(usize) -> f64) -> f64 {
+        self.uses
+            .iter()
+            .map(|&(it, amount)| amount * price(it))
+            .sum()
+    }
+
+    /// When its predecessors are all done, given each task's finish.
+    pub fn release(&self, finish: &[f64]) -> f64 {
+        (self.predecessors.iter()).fold(0.0, |last, &it| finish[it].max(last))
+    }
+
     /// The least duration; infinite if the task can never run.
     pub fn shortest(&self) -> f64 {
         self.most.recip()
@@ -87,13 +111,10 @@ impl<'a> Instance<'a> {
         let network = project.network()?;
         let horizon = project.horizon.map_or(f64::INFINITY, Time::to_f64);
         let resources = resources(project, &network, horizon);
-        let mut tasks: Vec<Task> = network
-            .groups
-            .iter()
-            .map(|jobs| task(project, &network, &resources, jobs))
-            .collect();
+        let task = |jobs: &Vec<usize>| task(project, &network, &resources, jobs);
+        let mut tasks: Vec<Task> = network.groups.iter().map(task).collect();
         link(&mut tasks, &network);
-        let exact_ticks = ticks(project);
+        let exact_breakpoints = breakpoints(project);
         let durations = tasks
             .iter()
             .map(|task| task.shortest().log2())
@@ -103,12 +124,14 @@ impl<'a> Instance<'a> {
             project,
             tasks,
             resources,
-            apart_groups: network.apart.len(),
             objective: project.objective,
             must_finish: project.must_finish(),
             horizon,
-            ticks: exact_ticks.iter().map(|tick| tick.to_f64()).collect(),
-            exact_ticks,
+            breakpoints: exact_breakpoints
+                .iter()
+                .map(|breakpoint| breakpoint.to_f64())
+                .collect(),
+            exact_breakpoints,
             overhead: match project.objective {
                 Objective::Duration => 1.0,
                 Objective::Cost => project.overhead.to_f64(),
@@ -117,6 +140,7 @@ impl<'a> Instance<'a> {
             constant: constant(project, horizon),
             // A power of two, so that scaling by it rounds nothing.
             unit: (sum / f64::max(count, 1.0)).floor().exp2(),
+            network,
         })
     }
 
@@ -124,31 +148,39 @@ impl<'a> Instance<'a> {
         &self.project.jobs[self.tasks[task].jobs[0]].name
     }
 
-    /// The first tick after `time`; infinite if there is none.
-    pub fn next_tick(&self, time: f64) -> f64 {
-        let next = self
-            .ticks
-            .get(self.ticks.partition_point(|&tick| tick <= time));
-        next.copied().unwrap_or(f64::INFINITY)
+    /// For each resource, the tasks that draw on it, with their amounts.
+    pub fn users(&self) -> Vec<Vec<(usize, f64)>> {
+        let mut users = vec![Vec::new(); self.resources.len()];
+        for (index, task) in self.tasks.iter().enumerate() {
+            for &(resource, amount) in &task.uses {
+                users[resource].push((index, amount));
+            }
+        }
+        users
+    }
+
+    /// The first breakpoint after `time`; infinite if there is none.
+    pub fn next_breakpoint(&self, time: f64) -> f64 {
+        let passed = self
+            .breakpoints
+            .partition_point(|&breakpoint| breakpoint <= time);
+        self.breakpoints
+            .get(passed)
+            .copied()
+            .unwrap_or(f64::INFINITY)
     }
 
     /// What doing the whole task at the prices of `time` adds to the objective.
     pub fn price(&self, task: usize, time: f64) -> f64 {
         let task = &self.tasks[task];
-        let drawn = task
-            .uses
-            .iter()
-            .map(|&(resource, amount)| amount * self.resources[resource].price.at(time));
-        task.price.at(time) + drawn.sum::<f64>()
+        task.price.at(time) + task.bill(|resource| self.resources[resource].price.at(time))
     }
 
     /// Whether the objective has squares of rates in it.
     pub fn is_curved(&self) -> bool {
+        use Objective::{PlanDeviation, UseDeviation};
         self.project.smoothing != Time::ZERO
-            || matches!(
-                self.objective,
-                Objective::PlanDeviation | Objective::UseDeviation
-            )
+            || matches!(self.objective, PlanDeviation | UseDeviation)
     }
 
     /// Whether rates cost something in themselves, so that it may pay to leave a resource idle.
@@ -168,10 +200,7 @@ impl<'a> Instance<'a> {
     }
 
     fn weights(&self) -> impl Iterator<Item = f64> {
-        self.tasks
-            .iter()
-            .map(|task| task.weight)
-            .filter(|&weight| weight > 0.0)
+        self.tasks.iter().map(|it| it.weight).filter(|&it| it > 0.0)
     }
 
     /// Whether the numbers are close enough together for linear programs to prove anything.
@@ -181,42 +210,34 @@ impl<'a> Instance<'a> {
             let (least, most) = values.fold((f64::INFINITY, 0.0), |(least, most), value| {
                 (value.min(least), value.max(most))
             });
-            most <= 1e7 * least
+            most <= WIDEST_SPREAD * least
         }
-        let levels = |steps: &Steps| {
-            steps
+        let levels = |it: &Resource| {
+            it.inflow
                 .pieces(0.0, self.horizon)
-                .map(|piece| piece.2)
-                .collect::<Vec<_>>()
+                .map(|it| it.level)
+                .collect()
         };
-        let gaps = self.ticks.windows(2).map(|pair| pair[1] - pair[0]);
+        let gaps = self.breakpoints.windows(2).map(|pair| pair[1] - pair[0]);
         let durations = self.tasks.iter().map(Task::shortest);
-        let mut amounts: Vec<_> = self
-            .resources
-            .iter()
-            .map(|resource| levels(&resource.inflow))
-            .collect();
+        let mut amounts: Vec<Vec<f64>> = self.resources.iter().map(levels).collect();
         let mut costs = vec![self.overhead * self.unit];
         for task in &self.tasks {
             costs.push(task.curvature / self.unit);
             for &(resource, amount) in &task.uses {
                 amounts[resource].push(amount / self.unit);
                 let price = &self.resources[resource].price;
-                costs.extend(
-                    [
-                        price.least(0.0, self.horizon),
-                        price.greatest(0.0, self.horizon),
-                    ]
-                    .map(|price| price * amount),
-                );
+                costs.push(amount * price.least(0.0, self.horizon));
+                costs.push(amount * price.greatest(0.0, self.horizon));
             }
         }
-        close(durations.chain(gaps).chain(self.ticks.iter().copied()))
-            && close(self.weights())
+        close(
+            durations
+                .chain(gaps)
+                .chain(self.breakpoints.iter().copied()),
+        ) && close(self.weights())
             && close(costs.into_iter())
-            && amounts
-                .into_iter()
-                .all(|amounts| close(amounts.into_iter()))
+            && amounts.into_iter().all(|it| close(it.into_iter()))
     }
 }
 
@@ -270,9 +291,8 @@ fn task(project: &Project, network: &Network, resources: &[Resource], jobs: &[us
     };
     for job in jobs.iter().map(|&job| &project.jobs[job]) {
         let weight = job.weight().to_f64();
-        task.most = task
-            .most
-            .min(job.max_rate.map_or(f64::INFINITY, Time::to_f64));
+        let most = job.max_rate.map_or(f64::INFINITY, Time::to_f64);
+        task.most = task.most.min(most);
         task.least = task.least.max(job.min_rate.to_f64());
         task.weight += weight;
         task.curvature += project.smoothing.to_f64();
@@ -291,7 +311,7 @@ fn task(project: &Project, network: &Network, resources: &[Resource], jobs: &[us
             task.most = task.most.min(peak / amount);
         }
     }
-    task.most = if task.least > task.most * (1.0 + 1e-12) {
+    task.most = if task.least > task.most * (1.0 + RATE) {
         0.0
     } else {
         task.most.max(task.least)
@@ -308,11 +328,8 @@ fn link(tasks: &mut [Task], network: &Network) {
         jobs.iter().for_each(|&job| task_of[job] = task);
     }
     for (task, jobs) in network.groups.iter().enumerate() {
-        let mut before: Vec<usize> = jobs
-            .iter()
-            .flat_map(|&job| &network.after[job])
-            .map(|&job| task_of[job])
-            .collect();
+        let before = jobs.iter().flat_map(|&job| &network.after[job]);
+        let mut before: Vec<usize> = before.map(|&job| task_of[job]).collect();
         before.sort_unstable();
         before.dedup();
         before
@@ -320,63 +337,47 @@ fn link(tasks: &mut [Task], network: &Network) {
             .for_each(|&before| tasks[before].successors.push(task));
         tasks[task].predecessors = before;
     }
-    for (group, jobs) in network
-        .apart
-        .iter()
-        .enumerate()
-        .filter(|(_, jobs)| jobs.len() > 1)
-    {
-        jobs.iter()
-            .for_each(|&job| tasks[task_of[job]].apart.push(group));
+    for (group, jobs) in network.apart.iter().enumerate() {
+        for &job in jobs.iter().filter(|_| jobs.len() > 1) {
+            tasks[task_of[job]].apart.push(group);
+        }
     }
 }
 
-fn ticks(project: &Project) -> Vec<Time> {
-    let mut ticks = Vec::new();
+fn breakpoints(project: &Project) -> Vec<Time> {
+    let mut breakpoints = Vec::new();
     let mut add = |steps: &[Step]| {
         let runs = steps.chunk_by(|a, b| a.rate == b.rate);
-        ticks.extend(runs.map(|run| run[0].from));
+        breakpoints.extend(runs.map(|run| run[0].from));
     };
-    project
-        .resources
-        .iter()
-        .for_each(|resource| add(&resource.supply));
+    let resources = || project.resources.iter();
+    resources().for_each(|resource| add(&resource.supply));
     match project.objective {
-        Objective::UseDeviation => project
-            .resources
-            .iter()
-            .for_each(|resource| add(&resource.desired)),
+        Objective::UseDeviation => resources().for_each(|resource| add(&resource.desired)),
         Objective::PlanDeviation => project.jobs.iter().for_each(|job| add(&job.planned)),
-        Objective::Cost => ticks.extend(
-            project
-                .resources
-                .iter()
-                .flat_map(|r| &r.prices)
-                .map(|price| price.from),
-        ),
+        Objective::Cost => {
+            breakpoints.extend(resources().flat_map(|it| &it.prices).map(|it| it.from))
+        }
         _ => {}
     }
-    ticks.extend(project.horizon);
-    ticks.retain(|&tick| tick > Time::ZERO && project.horizon.is_none_or(|end| tick <= end));
-    ticks.sort();
-    ticks.dedup();
-    ticks
+    breakpoints.extend(project.horizon);
+    breakpoints.retain(|&breakpoint| {
+        breakpoint > Time::ZERO && project.horizon.is_none_or(|end| breakpoint <= end)
+    });
+    breakpoints.sort();
+    breakpoints.dedup();
+    breakpoints
 }
 
 /// The integral of the squares of the planned rates or the desired uses.
 fn constant(project: &Project, horizon: f64) -> f64 {
     let square = |steps: &[Step]| rates(steps).total_of_square(horizon);
+    let (jobs, resources) = (project.jobs.iter(), project.resources.iter());
     match project.objective {
-        Objective::PlanDeviation => project
-            .jobs
-            .iter()
-            .map(|job| job.weight().to_f64() * square(&job.planned))
+        Objective::PlanDeviation => jobs
+            .map(|it| it.weight().to_f64() * square(&it.planned))
             .sum(),
-        Objective::UseDeviation => project
-            .resources
-            .iter()
-            .map(|resource| square(&resource.desired))
-            .sum(),
+        Objective::UseDeviation => resources.map(|it| square(&it.desired)).sum(),
         _ => 0.0,
     }
 }

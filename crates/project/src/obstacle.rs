@@ -2,8 +2,9 @@
 
 use taktline_model::project::Objective;
 
-use crate::bound::Bounds;
+use crate::bound::StaticBounds;
 use crate::instance::Instance;
+use crate::tolerance::{ACCUMULATED, AMOUNT};
 
 /// A longer list of obstacles is cut, with a count of the rest.
 const MOST_LISTED: usize = 20;
@@ -34,14 +35,14 @@ fn reachable(instance: &Instance) -> (Vec<bool>, Vec<bool>) {
     };
     let mut arrives: Vec<bool> = instance.resources.iter().map(given).collect();
     let mut doable = vec![false; instance.tasks.len()];
-    let mut news = true;
-    while std::mem::take(&mut news) {
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
         for (index, task) in instance.tasks.iter().enumerate() {
             doable[index] = task.most > 0.0
                 && task.predecessors.iter().all(|&before| doable[before])
                 && task.uses.iter().all(|&(resource, _)| arrives[resource]);
             for &(resource, _) in task.adds.iter().filter(|_| doable[index]) {
-                news |= !std::mem::replace(&mut arrives[resource], true);
+                changed |= !std::mem::replace(&mut arrives[resource], true);
             }
         }
     }
@@ -73,15 +74,10 @@ fn starved(instance: &Instance, index: usize, arrives: &[bool]) -> Option<String
 
 /// Names the resources of which less ever arrives than the jobs need.
 fn scarce_resources(instance: &Instance) -> impl Iterator<Item = String> {
-    let count = instance.resources.len();
-    let (mut users, mut is_added) = (vec![Vec::new(); count], vec![false; count]);
-    for (index, task) in instance.tasks.iter().enumerate() {
-        for &(resource, amount) in &task.uses {
-            users[resource].push((index, amount));
-        }
-        for &(resource, _) in &task.adds {
-            is_added[resource] = true;
-        }
+    let (count, users) = (instance.resources.len(), instance.users());
+    let mut is_added = vec![false; count];
+    for &(resource, _) in instance.tasks.iter().flat_map(|task| &task.adds) {
+        is_added[resource] = true;
     }
     let fixed = (0..count).filter(move |&resource| !is_added[resource]);
     fixed.filter_map(move |resource| scarce(instance, resource, &users[resource]))
@@ -92,7 +88,7 @@ fn scarce(instance: &Instance, resource: usize, users: &[(usize, f64)]) -> Optio
     let needed: f64 = users.iter().map(|user| user.1).sum();
     let supply = &instance.resources[resource];
     let given = supply.stock + supply.inflow.total(instance.horizon);
-    (needed > given * (1.0 + 1e-10)).then(|| {
+    (needed > given * (1.0 + AMOUNT)).then(|| {
         let users: Vec<&str> = users.iter().map(|user| instance.name(user.0)).collect();
         let name = &instance.project.resources[resource].name;
         let when = if instance.horizon.is_finite() {
@@ -100,85 +96,64 @@ fn scarce(instance: &Instance, resource: usize, users: &[(usize, f64)]) -> Optio
         } else {
             "ever arrives"
         };
-        format!(
-            "the jobs that use {name:?} ({}) need {} of it, but only {} {when}",
-            list(&users),
-            show(needed),
-            show(given)
-        )
+        let (users, needed, given) = (list(&users), show(needed), show(given));
+        format!("the jobs that use {name:?} ({users}) need {needed} of it, but only {given} {when}")
     })
 }
 
 /// Names what the bounds show to be impossible: a job whose supplies end too soon, or the horizon.
-pub fn out_of_time(instance: &Instance, bounds: &Bounds) -> Option<String> {
+pub fn out_of_time(instance: &Instance, bounds: &StaticBounds) -> Option<String> {
     if !instance.must_finish {
         return None;
     }
-    let late = |time: f64| time.is_infinite() || time > instance.horizon * (1.0 + 1e-9);
-    let uses = |task: usize| {
-        let uses = instance.tasks[task].uses.iter();
-        list(
-            &uses
-                .map(|entry| instance.project.resources[entry.0].name.as_str())
-                .collect::<Vec<_>>(),
-        )
-    };
+    let late = |time: f64| time.is_infinite() || time > instance.horizon * (1.0 + ACCUMULATED);
     let horizon = show(instance.horizon);
-    match bounds.finish.iter().position(|&finish| late(finish)) {
-        Some(task) if bounds.finish[task].is_infinite() => Some(format!(
-            "job {:?} cannot start before {}, and too little of what it uses ({}) arrives after that{}",
-            instance.name(task),
-            show(bounds.start[task]),
-            uses(task),
-if instance.tasks[task].least > 0.0 { " to run it through at its min_rate" } else { "" }
-)),
-        Some(task) => Some(format!(
-            "job {:?} cannot be done before {}, but the horizon is {horizon}",
-            instance.name(task),
-            show(bounds.finish[task])
-        )),
-        None => bounds.bottleneck.filter(|_| late(bounds.makespan)).map(|resource| {
-            let name = &instance.project.resources[resource].name;
-            match bounds.makespan {
-                f64::INFINITY => format!("too little of {name:?} arrives after the jobs that use it can start"),
-                time => format!("the supply of {name:?} keeps the project going until {}, but the horizon is {horizon}", show(time)),
+    let resource_name = |resource: usize| instance.project.resources[resource].name.as_str();
+    let Some(index) = bounds.finish.iter().position(|&finish| late(finish)) else {
+        let name = resource_name(bounds.bottleneck.filter(|_| late(bounds.makespan))?);
+        return Some(match show(bounds.makespan) {
+            f64::INFINITY => {
+                format!("too little of {name:?} arrives after the jobs that use it can start")
             }
-        }),
+            time => format!(
+                "the supply of {name:?} keeps the project going until {time}, but the horizon is {horizon}"
+            ),
+        });
+    };
+    let (task, name) = (&instance.tasks[index], instance.name(index));
+    let (start, finish) = (show(bounds.start[index]), show(bounds.finish[index]));
+    if finish.is_finite() {
+        return Some(format!(
+            "job {name:?} cannot be done before {finish}, but the horizon is {horizon}"
+        ));
     }
+    let uses = Vec::from_iter(task.uses.iter().map(|entry| resource_name(entry.0)));
+    let through = (task.least > 0.0).then_some(" to run it through at its min_rate");
+    let (uses, through) = (list(&uses), through.unwrap_or_default());
+    Some(format!(
+        "job {name:?} cannot start before {start}, and too little of what it uses ({uses}) arrives after that{through}"
+    ))
 }
 
 /// What a search that has refuted every order can say.
 pub fn no_order(instance: &Instance) -> String {
     let mut rules = vec!["the supplies"];
     rules.extend(instance.horizon.is_finite().then_some("the horizon"));
-    rules.extend(
-        instance
-            .tasks
-            .iter()
-            .any(|task| task.least > 0.0)
-            .then_some("the least rates"),
-    );
-    rules.extend((instance.apart_groups > 0).then_some("the jobs that run apart"));
-    let goal = if instance.objective == Objective::Duration {
-        String::new()
-    } else {
-        format!(", as {} requires", instance.objective)
+    let has_least = instance.tasks.iter().any(|task| task.least > 0.0);
+    rules.extend(has_least.then_some("the least rates"));
+    rules.extend((!instance.network.apart.is_empty()).then_some("the jobs that run apart"));
+    let goal = match instance.objective {
+        Objective::Duration => String::new(),
+        objective => format!(", as {objective} requires"),
     };
-    format!(
-        "no order of completions finishes every job{goal}, given {}",
-        rules.join(" and ")
-    )
+    let rules = rules.join(" and ");
+    format!("no order of completions finishes every job{goal}, given {rules}")
 }
 
 fn list(names: &[&str]) -> String {
-    let mut words: Vec<String> = names
-        .iter()
-        .take(MOST_LISTED)
-        .map(|name| format!("{name:?}"))
-        .collect();
-    words.extend(
-        (names.len() > MOST_LISTED).then(|| format!("and {} more", names.len() - MOST_LISTED)),
-    );
+    let (shown, rest) = names.split_at(names.len().min(MOST_LISTED));
+    let mut words: Vec<String> = shown.iter().map(|name| format!("{name:?}")).collect();
+    words.extend((!rest.is_empty()).then(|| format!("and {} more", rest.len())));
     words.join(", ")
 }
 

@@ -4,11 +4,12 @@
 //! fractions usually find them again. The verifier decides: a plan is exact only if it replays
 //! without any tolerance.
 
-use taktline_model::project::{JobPlan, Objective, Plan, Stretch};
+use taktline_model::project::{JobPlan, Objective, Plan, Stretch, last_finish};
 use taktline_model::{Exact, Time};
 
 use crate::fraction::{decimal, recognise, simplest};
 use crate::instance::Instance;
+use crate::tolerance::FRACTION;
 use crate::trajectory::Trajectory;
 
 /// The relative errors within which exact values are looked for.
@@ -19,20 +20,13 @@ const COARSE: [f64; 3] = [1e-2, 1e-3, 1e-4];
 /// A verified plan for the trajectory, exact if possible, without shadow prices. Nothing if there is
 /// none, or once `stop` says so.
 pub fn plan(instance: &Instance, trajectory: &Trajectory, stop: &dyn Fn() -> bool) -> Option<Plan> {
-    let mut moments: Vec<f64> = trajectory
-        .legs
-        .iter()
-        .flatten()
-        .flat_map(|leg| [leg.from, leg.to])
-        .collect();
+    let _span = tracing::debug_span!("recover").entered();
+    let legs = trajectory.legs.iter().flatten();
+    let mut moments: Vec<f64> = legs.flat_map(|leg| [leg.from, leg.to]).collect();
     moments.sort_unstable_by(f64::total_cmp);
     moments.dedup();
     let flat = instance.is_curved() || instance.objective == Objective::Deviation;
-    let errors = COARSE
-        .iter()
-        .filter(|_| flat)
-        .chain(&FINE)
-        .map(|&error| Some(error));
+    let errors = COARSE.into_iter().filter(|_| flat).chain(FINE).map(Some);
     errors.chain([None]).find_map(|error| {
         Rounding {
             instance,
@@ -64,12 +58,10 @@ impl Rounding<'_> {
             self.poll(index)?;
             let rates = self.stretches(index, &times)?;
             let finish = if task.is_milestone() {
-                latest(task.predecessors.iter().map(|&before| finishes[before]))
+                last_finish(task.predecessors.iter().map(|&before| finishes[before]))
             } else {
-                rates
-                    .last()
-                    .map(|last| last.to)
-                    .filter(|_| self.trajectory.finish[index].is_finite())
+                let is_done = self.trajectory.finish[index].is_finite();
+                rates.last().map(|last| last.to).filter(|_| is_done)
             };
             finishes.push(finish);
             for &job in &task.jobs {
@@ -83,7 +75,7 @@ impl Rounding<'_> {
             }
         }
         let mut plan = Plan {
-            makespan: latest(finishes.into_iter()),
+            makespan: last_finish(finishes.into_iter()),
             loss: None,
             exact: self.error.is_some(),
             jobs: jobs.into_iter().flatten().collect(),
@@ -93,7 +85,7 @@ impl Rounding<'_> {
         }
         let loss = self.trajectory.loss;
         let as_good = plan.value().to_f64() <= loss + 0.01 * instance.allowed_gap(loss);
-        (as_good && project.accepts(&plan, self.stop)).then_some(plan)
+        (as_good && project.accepts(&instance.network, &plan, self.stop)).then_some(plan)
     }
 
     /// Fails if it is time to stop, which it asks at every so many steps of a loop.
@@ -104,20 +96,25 @@ impl Rounding<'_> {
     fn number(&self, value: f64) -> Option<Time> {
         match self.error {
             Some(error) => simplest(value, error),
-            None => recognise(value, 1e-13).or_else(|| decimal(value, 16)),
+            None => recognise(value, FRACTION).or_else(|| decimal(value, 16)),
         }
     }
 
-    /// A fraction for each moment, in the same order and on the same side of every tick.
+    /// A fraction for each moment, in the same order and on the same side of every breakpoint.
     fn times(&self) -> Option<Vec<Time>> {
         let Instance {
-            ticks, exact_ticks, ..
+            breakpoints,
+            exact_breakpoints,
+            ..
         } = self.instance;
         let mut times: Vec<Time> = Vec::with_capacity(self.moments.len());
         for (step, &moment) in self.moments.iter().enumerate() {
             self.poll(step)?;
-            let passed = ticks.partition_point(|&tick| tick <= moment);
-            let floor = exact_ticks[..passed].last().copied().unwrap_or_default();
+            let passed = breakpoints.partition_point(|&breakpoint| breakpoint <= moment);
+            let floor = exact_breakpoints[..passed]
+                .last()
+                .copied()
+                .unwrap_or_default();
             let mut time = if floor.to_f64() == moment {
                 floor
             } else {
@@ -126,7 +123,11 @@ impl Rounding<'_> {
             time = time
                 .max(floor)
                 .max(times.last().copied().unwrap_or_default());
-            times.push(exact_ticks.get(passed).map_or(time, |&next| time.min(next)));
+            times.push(
+                exact_breakpoints
+                    .get(passed)
+                    .map_or(time, |&next| time.min(next)),
+            );
         }
         Some(times)
     }
@@ -136,11 +137,8 @@ impl Rounding<'_> {
             |moment: f64| Exact(times[self.moments.partition_point(|&other| other < moment)]);
         let mut stretches: Vec<Stretch> = Vec::new();
         for leg in &self.trajectory.legs[task] {
-            let (from, to, rate) = (
-                time(leg.from),
-                time(leg.to),
-                Exact(self.rate(task, leg.rate)?),
-            );
+            let (from, to) = (time(leg.from), time(leg.to));
+            let rate = Exact(self.rate(task, leg.rate)?);
             match stretches.last_mut() {
                 _ if from == to => {}
                 Some(last) if last.to == from && last.rate == rate => last.to = to,
@@ -153,30 +151,24 @@ impl Rounding<'_> {
             let add = |sum: Time, s: &Stretch| {
                 sum.checked_add(s.to.0.checked_sub(s.from.0)?.checked_mul(s.rate.0)?)
             };
-            stretches
-                .iter()
-                .try_fold(Time::ZERO, add)
-                .filter(|&work| work == Time::ONE)?;
+            (stretches.iter().try_fold(Time::ZERO, add)? == Time::ONE).then_some(())?;
         }
         Some(stretches)
     }
 
     /// A rate at one of the task's limits is that limit, however many digits it has.
     fn rate(&self, task: usize, rate: f64) -> Option<Time> {
-        let jobs = self.instance.tasks[task]
-            .jobs
-            .iter()
-            .map(|&job| &self.instance.project.jobs[job]);
-        let mut limits = jobs
-            .flat_map(|job| [job.max_rate, Some(job.min_rate)])
-            .flatten();
+        let jobs = self.instance.tasks[task].jobs.iter();
+        let jobs = jobs.map(|&job| &self.instance.project.jobs[job]);
+        let mut limits = jobs.flat_map(|job| job.max_rate.into_iter().chain([job.min_rate]));
         limits
             .find(|limit| (limit.to_f64() - rate).abs() <= 1e-11 * rate)
             .or_else(|| self.number(rate))
     }
 
     fn loss(&self, plan: &Plan) -> Option<Time> {
-        let loss = self.instance.project.loss_until(plan, self.stop)?;
+        let (project, network) = (self.instance.project, &self.instance.network);
+        let loss = project.loss_until(network, plan, self.stop)?;
         if plan.exact {
             loss.exact.filter(Time::fits_in_text)
         } else if loss.rough <= 1e-3 * self.instance.allowed_gap(0.0).min(1e-6) {
@@ -185,8 +177,4 @@ impl Rounding<'_> {
             recognise(loss.rough, 1e-11).or_else(|| decimal(loss.rough, 12))
         }
     }
-}
-
-fn latest(mut finishes: impl Iterator<Item = Option<Exact>>) -> Option<Exact> {
-    finishes.try_fold(Exact::default(), |last, finish| Some(last.max(finish?)))
 }

@@ -2,6 +2,8 @@
 
 use taktline_model::Time;
 
+use crate::tolerance::AMOUNT;
+
 /// A function from time 0 on that is constant between its steps.
 #[derive(Clone, Debug)]
 pub struct Steps(Vec<Piece>);
@@ -12,6 +14,13 @@ struct Piece {
     level: f64,
     /// The integral up to `from`.
     total: f64,
+}
+
+/// A time through which a step function keeps one level.
+pub struct Plateau {
+    pub from: f64,
+    pub to: f64,
+    pub level: f64,
 }
 
 impl Default for Steps {
@@ -38,11 +47,8 @@ impl Steps {
     }
 
     pub fn from_exact(levels: impl IntoIterator<Item = (Time, Time)>) -> Steps {
-        Steps::new(
-            levels
-                .into_iter()
-                .map(|(from, level)| (from.to_f64(), level.to_f64())),
-        )
+        let rough = |(from, level): (Time, Time)| (from.to_f64(), level.to_f64());
+        Steps::new(levels.into_iter().map(rough))
     }
 
     /// The function that rises by each amount at its time.
@@ -56,18 +62,10 @@ impl Steps {
 
     /// This function plus `factor` times another.
     pub fn plus(&self, factor: f64, other: &Steps) -> Steps {
-        let mut times: Vec<f64> = self
-            .0
-            .iter()
-            .chain(&other.0)
-            .map(|piece| piece.from)
-            .collect();
+        let mut times = Vec::from_iter(self.0.iter().chain(&other.0).map(|piece| piece.from));
         times.sort_by(f64::total_cmp);
-        Steps::new(
-            times
-                .into_iter()
-                .map(|time| (time, self.at(time) + factor * other.at(time))),
-        )
+        let sum = |time| (time, self.at(time) + factor * other.at(time));
+        Steps::new(times.into_iter().map(sum))
     }
 
     fn index(&self, time: f64) -> usize {
@@ -81,42 +79,36 @@ impl Steps {
         self.0[self.index(time)].level
     }
 
-    /// The beginning, end and level of each piece between `from` and `to`.
-    pub fn pieces(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64, f64)> {
-        let clipped = (self.index(from)..self.0.len()).map(move |index| {
-            let end = self.0.get(index + 1).map_or(to, |next| next.from.min(to));
-            (self.0[index].from.max(from), end, self.0[index].level)
+    /// The function between `from` and `to`.
+    pub fn pieces(&self, from: f64, to: f64) -> impl Iterator<Item = Plateau> {
+        let clipped = (self.index(from)..self.0.len()).map(move |index| Plateau {
+            from: self.0[index].from.max(from),
+            to: self.0.get(index + 1).map_or(to, |next| next.from.min(to)),
+            level: self.0[index].level,
         });
-        clipped.take_while(|piece| piece.0 < piece.1)
+        clipped.take_while(|piece| piece.from < piece.to)
     }
 
     pub fn least(&self, from: f64, to: f64) -> f64 {
-        self.pieces(from, to)
-            .map(|piece| piece.2)
-            .fold(self.at(from), f64::min)
+        (self.pieces(from, to)).fold(self.at(from), |least, it| least.min(it.level))
     }
 
     pub fn greatest(&self, from: f64, to: f64) -> f64 {
-        self.pieces(from, to)
-            .map(|piece| piece.2)
-            .fold(self.at(from), f64::max)
+        (self.pieces(from, to)).fold(self.at(from), |most, it| most.max(it.level))
     }
 
     /// The integral from 0 to `time`, which may be infinite.
     pub fn total(&self, time: f64) -> f64 {
-        let piece = self.0[self.index(time)];
-        piece.total
-            + if piece.level == 0.0 {
-                0.0
-            } else {
-                piece.level * (time - piece.from)
-            }
+        match self.0[self.index(time)] {
+            piece if piece.level == 0.0 => piece.total,
+            piece => piece.total + piece.level * (time - piece.from),
+        }
     }
 
     /// The integral of the square from 0 to a finite `time`.
     pub fn total_of_square(&self, time: f64) -> f64 {
         self.pieces(0.0, time)
-            .map(|(from, to, level)| level * level * (to - from))
+            .map(|Plateau { from, to, level }| level * level * (to - from))
             .sum()
     }
 
@@ -126,7 +118,7 @@ impl Steps {
     pub fn reach(&self, amount: f64) -> f64 {
         let short = self
             .0
-            .partition_point(|piece| piece.total < amount * (1.0 - 1e-10));
+            .partition_point(|piece| piece.total < amount * (1.0 - AMOUNT));
         let Some(piece) = self.0[..short].last() else {
             return 0.0;
         };

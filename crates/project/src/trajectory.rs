@@ -4,6 +4,7 @@ use taktline_model::project::Objective;
 
 use crate::instance::Instance;
 use crate::steps::Steps;
+use crate::tolerance::{ACCUMULATED, RATE};
 
 /// A time through which a task keeps one rate above 0.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +56,7 @@ impl Trajectory {
     pub fn extend(&mut self, task: usize, leg: Leg) {
         match self.legs[task].last_mut() {
             Some(last)
-                if last.to == leg.from && (last.rate - leg.rate).abs() <= 1e-12 * leg.rate =>
+                if last.to == leg.from && (last.rate - leg.rate).abs() <= RATE * leg.rate =>
             {
                 last.to = leg.to
             }
@@ -63,22 +64,21 @@ impl Trajectory {
         }
     }
 
+    /// Every leg, with its task.
+    pub fn all_legs(&self) -> impl Iterator<Item = (usize, Leg)> {
+        let tasks = self.legs.iter().enumerate();
+        tasks.flat_map(|(task, legs)| legs.iter().map(move |&leg| (task, leg)))
+    }
+
     /// The last moment at which anything runs.
     pub fn end(&self) -> f64 {
-        self.legs
-            .iter()
-            .filter_map(|legs| legs.last())
-            .map(|leg| leg.to)
-            .fold(0.0, f64::max)
+        let last = self.legs.iter().filter_map(|legs| legs.last());
+        last.map(|leg| leg.to).fold(0.0, f64::max)
     }
 
     /// When the task's predecessors are all done.
     pub fn release(&self, instance: &Instance, task: usize) -> f64 {
-        instance.tasks[task]
-            .predecessors
-            .iter()
-            .map(|&before| self.finish[before])
-            .fold(0.0, f64::max)
+        instance.tasks[task].release(&self.finish)
     }
 
     /// The share of the task that is not done.
@@ -92,13 +92,13 @@ impl Trajectory {
     /// Whether this is better than `other` by more than rounding.
     pub fn beats(&self, other: &Trajectory) -> bool {
         if self.overrun > 0.0 || other.overrun > 0.0 {
-            return self.overrun < other.overrun * (1.0 - 1e-9);
+            return self.overrun < other.overrun * (1.0 - ACCUMULATED);
         }
-        self.loss < other.loss - 1e-9 * other.loss.abs()
+        self.loss < other.loss - ACCUMULATED * other.loss.abs()
     }
 
     /// Sets the overrun and the loss of a complete trajectory.
-    pub fn judged(mut self, instance: &Instance) -> Trajectory {
+    pub fn evaluated(mut self, instance: &Instance) -> Trajectory {
         let end = self.end();
         let terms = (0..self.legs.len()).map(|task| self.term(instance, task));
         let terms = match instance.objective {
@@ -117,16 +117,10 @@ impl Trajectory {
             Objective::Deviation => 0.5 * task.weight * left * left,
             Objective::Progress => task.weight * left,
             Objective::Backlog if !task.is_milestone() => {
-                let waited = self.legs[index]
-                    .iter()
-                    .map(|leg| leg.work() * 0.5 * (leg.from + leg.to));
-                task.weight
-                    * (waited.sum::<f64>()
-                        + if left > 0.0 {
-                            left * instance.horizon
-                        } else {
-                            0.0
-                        })
+                let wait = |leg: &Leg| leg.work() * 0.5 * (leg.from + leg.to);
+                let waited: f64 = self.legs[index].iter().map(wait).sum();
+                let rest = (left > 0.0).then_some(left * instance.horizon);
+                task.weight * (waited + rest.unwrap_or(0.0))
             }
             Objective::Waiting | Objective::Backlog => {
                 task.weight * self.finish[index].min(instance.horizon)
@@ -155,9 +149,7 @@ impl Trajectory {
             }
         }
         let end = self.end();
-        cost + rises
-            .into_iter()
-            .map(|rises| Steps::from_rises(rises).total_of_square(end))
-            .sum::<f64>()
+        let square = |rises| Steps::from_rises(rises).total_of_square(end);
+        cost + rises.into_iter().map(square).sum::<f64>()
     }
 }

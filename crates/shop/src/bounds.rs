@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 
 use taktline_model::Stop;
 
-use super::ticks::{HEAD, TAIL, Ticks};
+use super::scaled::{HEAD, ScaledShop, TAIL, Way};
 
 /// The greatest weight of a machine.
 pub(super) const FULL_WEIGHT: i64 = 1 << 16;
@@ -20,7 +20,7 @@ const ROUNDS: usize = 400;
 const ROUND_WORK: usize = 20_000_000;
 
 /// The best of the bounds, and the load inequalities for the exact search to keep.
-pub(super) struct Bounds {
+pub(super) struct RootBounds {
     pub makespan: i64,
     pub pools: Vec<Pool>,
     /// Each way's weighted duration in its pool.
@@ -37,19 +37,17 @@ pub(super) struct Pool {
     weights: Vec<i64>,
 }
 
-impl Bounds {
-    pub fn new(shop: &Ticks, stop: &Stop) -> Bounds {
+impl RootBounds {
+    pub fn new(shop: &ScaledShop, stop: &Stop) -> RootBounds {
+        let _span = tracing::info_span!("bounds").entered();
         let mut pools = Pool::all(shop);
-        pools
-            .iter_mut()
-            .for_each(|pool| pool.choose_weights(shop, stop));
+        for pool in &mut pools {
+            pool.choose_weights(shop, stop);
+        }
         let chains = (0..shop.tasks()).map(|task| {
             shop.reach[HEAD][task] + shop.least_duration(task) + shop.reach[TAIL][task]
         });
-        let machines = shop
-            .machines
-            .iter()
-            .map(|ways| preemptive_makespan(shop, ways));
+        let machines = shop.machines.iter().map(|it| preemptive_makespan(shop, it));
         let mut costs = vec![0; shop.ways.len()];
         for pool in &pools {
             for (&machine, &weight) in pool.machines.iter().zip(&pool.weights) {
@@ -60,7 +58,7 @@ impl Bounds {
         }
         let loads = pools.iter().map(|pool| pool.least_makespan(shop, &costs));
         let makespan = chains.chain(machines).chain(loads).max().unwrap_or(0);
-        Bounds {
+        RootBounds {
             makespan,
             pools,
             costs,
@@ -68,17 +66,13 @@ impl Bounds {
     }
 }
 
-/// Always works on the released task with the longest tail.
-fn preemptive_makespan(shop: &Ticks, ways: &[usize]) -> i64 {
+/// Always works on the released task with the longest tail. That is optimal if tasks may be
+/// interrupted (Jackson), and allowing that can only shorten a plan.
+fn preemptive_makespan(shop: &ScaledShop, ways: &[usize]) -> i64 {
+    let [heads, tails] = &shop.reach;
     let mut coming: Vec<(i64, i64, i64)> = (ways.iter().map(|&way| shop.ways[way]))
         .filter(|way| shop.ways_of(way.task).len() == 1)
-        .map(|way| {
-            (
-                shop.reach[HEAD][way.task],
-                shop.reach[TAIL][way.task],
-                way.duration,
-            )
-        })
+        .map(|way| (heads[way.task], tails[way.task], way.duration))
         .collect();
     coming.sort_unstable_by(|a, b| b.cmp(a));
     let (mut now, mut makespan, mut released) = (0, 0, BinaryHeap::new());
@@ -102,7 +96,7 @@ fn preemptive_makespan(shop: &Ticks, ways: &[usize]) -> i64 {
 }
 
 impl Pool {
-    fn all(shop: &Ticks) -> Vec<Pool> {
+    fn all(shop: &ScaledShop) -> Vec<Pool> {
         let mut seen_machine = vec![false; shop.machines.len()];
         let mut seen_task = vec![false; shop.tasks()];
         let mut pools = Vec::new();
@@ -113,10 +107,7 @@ impl Pool {
                     continue;
                 }
                 machines.push(machine);
-                for task in shop.machines[machine]
-                    .iter()
-                    .map(|&way| shop.ways[way].task)
-                {
+                for task in shop.tasks_on(machine) {
                     if !std::mem::replace(&mut seen_task[task], true) {
                         tasks.push(task);
                         open.extend(shop.ways_of(task).map(|way| shop.ways[way].machine));
@@ -125,10 +116,7 @@ impl Pool {
             }
             if machines.len() > 1 {
                 machines.sort_unstable();
-                let idle = machines
-                    .iter()
-                    .map(|&machine| least_idle(shop, machine))
-                    .collect();
+                let idle = machines.iter().map(|&it| least_idle(shop, it)).collect();
                 let weights = vec![FULL_WEIGHT; machines.len()];
                 pools.push(Pool {
                     tasks,
@@ -153,7 +141,7 @@ impl Pool {
         self.weights.iter().zip(&self.idle).map(time).sum()
     }
 
-    fn least_makespan(&self, shop: &Ticks, costs: &[i128]) -> i64 {
+    fn least_makespan(&self, shop: &ScaledShop, costs: &[i128]) -> i64 {
         let cheapest = |&task: &usize| shop.ways_of(task).map(|way| costs[way]).min();
         let demand: i128 = self.tasks.iter().filter_map(cheapest).sum();
         let (mut low, mut high) = (0, i64::MAX / 2);
@@ -170,18 +158,13 @@ impl Pool {
 
     /// Approaches the dual of the fractional assignment: each task goes where it costs least, and
     /// machines with more than the mean load grow dearer.
-    fn choose_weights(&mut self, shop: &Ticks, stop: &Stop) {
-        let offer = |way: usize| {
-            (
-                self.slot(shop.ways[way].machine),
-                shop.ways[way].duration as f64,
-            )
-        };
+    fn choose_weights(&mut self, shop: &ScaledShop, stop: &Stop) {
+        let offer = |way: &Way| (self.slot(way.machine), way.duration as f64);
         let offers: Vec<Vec<(usize, f64)>> = self
             .tasks
             .iter()
             .take_while(|_| !stop.is_due())
-            .map(|&task| shop.ways_of(task).map(offer).collect())
+            .map(|&task| shop.ways[shop.ways_of(task)].iter().map(offer).collect())
             .collect();
         if offers.len() < self.tasks.len() {
             return;
@@ -199,18 +182,12 @@ impl Pool {
                     loads[slot] += duration;
                 }
             }
-            let total: f64 = weights
-                .iter()
-                .zip(&loads)
-                .map(|(weight, load)| weight * load)
-                .sum();
+            let total: f64 = weights.iter().zip(&loads).map(|(a, b)| a * b).sum();
             let mean = (total / weights.iter().sum::<f64>()).max(1e-9);
             if mean > best {
                 best = mean;
-                self.weights = weights
-                    .iter()
-                    .map(|weight| (weight * FULL_WEIGHT as f64) as i64)
-                    .collect();
+                let whole = |weight: &f64| (weight * FULL_WEIGHT as f64) as i64;
+                self.weights = weights.iter().map(whole).collect();
             }
             for (weight, load) in weights.iter_mut().zip(&loads) {
                 *weight *= 1.0 + step * (load / mean - 1.0).min(1.0);
@@ -222,12 +199,7 @@ impl Pool {
     }
 }
 
-fn least_idle(shop: &Ticks, machine: usize) -> i64 {
-    let least = |reach: &Vec<i64>| {
-        shop.machines[machine]
-            .iter()
-            .map(|&way| reach[shop.ways[way].task])
-            .min()
-    };
+fn least_idle(shop: &ScaledShop, machine: usize) -> i64 {
+    let least = |reach: &Vec<i64>| shop.tasks_on(machine).map(|task| reach[task]).min();
     shop.reach.iter().filter_map(least).sum()
 }

@@ -10,61 +10,58 @@ mod bounds;
 mod improve;
 mod plan;
 mod proof;
-mod race;
-mod ticks;
+mod scaled;
+mod shared;
 mod worker;
 
 use taktline_model::shop::{Schedule, Shop};
 use taktline_model::{Outcome, Result, Status, Time};
-use taktline_search::Run;
+use taktline_search::{Incumbents, Run};
 
-use self::bounds::Bounds;
+use self::bounds::RootBounds;
 use self::plan::Plan;
-use self::race::Race;
-use self::ticks::Ticks;
+use self::scaled::ScaledShop;
+use self::shared::Shared;
 
 /// A shop with up to this many pairs of a task and a resource gets a schedule however early the stop.
 /// That takes about a tenth of a second.
 const FEW_WAYS: usize = 100_000;
 
 /// Finds the schedule with the least makespan.
+///
+/// # Errors
+/// If the shop is invalid, or a bound and a schedule contradict each other.
 pub fn solve(shop: &Shop, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
-    let resolved = shop.resolve()?;
+    let resolved = tracing::info_span!("resolve").in_scope(|| shop.resolve())?;
+    let scale = resolved.scale;
     let ways: usize = resolved.tasks.iter().map(|task| task.ways.len()).sum();
     let gives_up = || ways > FEW_WAYS && run.stop.is_due();
     if gives_up() {
         return Ok(Outcome::unknown(Time::ZERO));
     }
-    let ticks = Ticks::new(&resolved, shop.resources.len());
-    let decode = |plan: &Plan| plan.schedule(shop, &ticks, resolved.scale);
-    let bounds = Bounds::new(&ticks, &run.stop);
+    let ticks = ScaledShop::new(&resolved, shop.resources.len());
+    let decode = |plan: &Plan| plan.schedule(shop, &ticks, scale);
+    let bounds = RootBounds::new(&ticks, &run.stop);
     if gives_up() {
-        return Ok(Outcome::unknown(resolved.scale.time(bounds.makespan)));
+        return Ok(Outcome::unknown(scale.time(bounds.makespan)));
     }
-    let race = Race::new(
-        Plan::greedy(&ticks),
-        bounds.makespan,
-        run,
-        resolved.scale,
-        &decode,
+    let incumbents = Incumbents::new(
+        1,
+        |best| run.watcher.improved(&decode(&best.solution)),
+        |bound| run.watcher.bounded(scale.time(bound)),
     );
-    let provable = race.is_over() || worker::search(&ticks, &bounds, &race, &run.settings);
+    incumbents.prove(bounds.makespan);
+    let (first, stop) = (Plan::greedy(&ticks), &run.stop);
+    let shared = Shared { incumbents, stop };
+    shared.offer(&first);
+    let provable =
+        shared.is_over() || worker::search(&ticks, &bounds, &first, &shared, &run.settings);
 
-    let (best, lower) = (race.best(), race.lower());
-    let mut explanation = Vec::new();
-    let status = if lower == best.makespan {
-        Status::Optimal
-    } else {
-        Status::Feasible
-    };
-    if status == Status::Feasible && !provable {
-        explanation
-            .push("The shop is too large for the exact search; only tabu search ran.".into());
+    let mut outcome =
+        (shared.incumbents).conclude(|it| scale.time(it), |it| decode(&it.solution))?;
+    if outcome.status == Status::Feasible && !provable {
+        let note = "The shop is too large for the exact search; only tabu search ran.";
+        outcome.explanation.push(note.into());
     }
-    Ok(Outcome {
-        status,
-        schedules: vec![decode(&best)],
-        lower_bound: Some(resolved.scale.time(lower)),
-        explanation,
-    })
+    Ok(outcome)
 }

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use taktline_model::shop::{Placement, Schedule, Shop};
 use taktline_model::{Exact, Scale};
 
-use super::ticks::{TAIL, Ticks};
+use super::scaled::{ScaledShop, TAIL};
 
 /// Each task's way and start.
 #[derive(Clone, Debug)]
@@ -18,15 +18,13 @@ pub(super) struct Plan {
 
 impl Plan {
     /// Takes the tasks as they become ready, longest tail first, each where it ends soonest.
-    pub fn greedy(shop: &Ticks) -> Plan {
-        let mut builder = Builder::new(shop);
-        let mut waiting: Vec<usize> = shop.leaders.iter().map(Vec::len).collect();
+    pub fn greedy(shop: &ScaledShop) -> Plan {
+        let _span = tracing::info_span!("greedy").entered();
+        let mut builder = PlanBuilder::new(shop);
+        let mut waiting: Vec<usize> = shop.predecessors.iter().map(Vec::len).collect();
         let entry = |task: usize, ready: i64| {
-            (
-                Reverse(ready),
-                shop.reach[TAIL][task] + shop.least_duration(task),
-                Reverse(task),
-            )
+            let rest = shop.reach[TAIL][task] + shop.least_duration(task);
+            (Reverse(ready), rest, Reverse(task))
         };
         let mut ready: BinaryHeap<_> = (0..shop.tasks())
             .filter(|&task| waiting[task] == 0)
@@ -34,10 +32,10 @@ impl Plan {
             .collect();
         while let Some((_, _, Reverse(task))) = ready.pop() {
             builder.append(builder.soonest(task));
-            for &follower in &shop.followers[task] {
-                waiting[follower] -= 1;
-                if waiting[follower] == 0 {
-                    ready.push(entry(follower, builder.ready[follower]));
+            for &successor in &shop.successors[task] {
+                waiting[successor] -= 1;
+                if waiting[successor] == 0 {
+                    ready.push(entry(successor, builder.ready[successor]));
                 }
             }
         }
@@ -46,11 +44,11 @@ impl Plan {
 
     /// Starts each task as early as `order` allows. A task without a given way goes where it ends soonest.
     pub fn in_order(
-        shop: &Ticks,
+        shop: &ScaledShop,
         order: &[usize],
         mut way: impl FnMut(usize) -> Option<usize>,
     ) -> Plan {
-        let mut builder = Builder::new(shop);
+        let mut builder = PlanBuilder::new(shop);
         for &task in order {
             builder.append(way(task).unwrap_or_else(|| builder.soonest(task)));
         }
@@ -58,15 +56,15 @@ impl Plan {
     }
 
     /// The tasks in an order that agrees with the precedences and with every machine.
-    pub fn order(&self, shop: &Ticks) -> Vec<usize> {
+    pub fn order(&self, shop: &ScaledShop) -> Vec<usize> {
         let mut order = shop.order.clone();
-        // The sort is stable, which keeps tasks that take no time behind their leaders.
+        // The sort is stable, which keeps tasks that take no time behind their predecessors.
         order.sort_by_key(|&task| (self.start[task], shop.ways[self.way[task]].duration));
         order
     }
 
     /// Each task's position in [`Plan::order`].
-    pub fn ranks(&self, shop: &Ticks) -> Vec<usize> {
+    pub fn ranks(&self, shop: &ScaledShop) -> Vec<usize> {
         let mut ranks = vec![0; shop.tasks()];
         for (rank, task) in self.order(shop).into_iter().enumerate() {
             ranks[task] = rank;
@@ -75,15 +73,13 @@ impl Plan {
     }
 
     /// The plan in the user's words.
-    pub fn schedule(&self, shop: &Shop, ticks: &Ticks, scale: Scale) -> Schedule {
+    pub fn schedule(&self, shop: &Shop, ticks: &ScaledShop, scale: Scale) -> Schedule {
         let place = |(&way, &start): (&usize, &i64)| {
             let way = ticks.ways[way];
+            let resource = shop.resources.get(way.machine);
             Placement {
                 task: shop.tasks[way.task].name.clone(),
-                resource: shop
-                    .resources
-                    .get(way.machine)
-                    .map(|resource| resource.name.clone()),
+                resource: resource.map(|resource| resource.name.clone()),
                 start: Exact(scale.time(start)),
                 end: Exact(scale.time(start + way.duration)),
             }
@@ -96,16 +92,16 @@ impl Plan {
 }
 
 /// A plan that grows at the end of each machine's queue.
-struct Builder<'a> {
-    shop: &'a Ticks,
+struct PlanBuilder<'a> {
+    shop: &'a ScaledShop,
     plan: Plan,
     ready: Vec<i64>,
     free: Vec<i64>,
 }
 
-impl<'a> Builder<'a> {
-    fn new(shop: &'a Ticks) -> Self {
-        Builder {
+impl<'a> PlanBuilder<'a> {
+    fn new(shop: &'a ScaledShop) -> Self {
+        PlanBuilder {
             shop,
             plan: Plan {
                 way: vec![0; shop.tasks()],
@@ -134,8 +130,8 @@ impl<'a> Builder<'a> {
         self.plan.start[way.task] = end - way.duration;
         self.plan.makespan = self.plan.makespan.max(end);
         self.free[way.machine] = end;
-        for &follower in &self.shop.followers[way.task] {
-            self.ready[follower] = self.ready[follower].max(end);
+        for &successor in &self.shop.successors[way.task] {
+            self.ready[successor] = self.ready[successor].max(end);
         }
     }
 }

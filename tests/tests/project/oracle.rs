@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use microlp::ComparisonOp::{Eq, Ge, Le};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 use taktline_model::Time;
 use taktline_model::project::{Objective, Project, Step};
@@ -131,15 +132,7 @@ impl Orders<'_> {
             self.add_supplies(&mut model, &order[..=phase], now);
             if let Some(&tick) = self.ticks.iter().find(|&&tick| tick > now) {
                 let reached = event == Event::Tick(tick);
-                model.require(
-                    model.elapsed(phase),
-                    if reached {
-                        ComparisonOp::Eq
-                    } else {
-                        ComparisonOp::Le
-                    },
-                    tick,
-                );
+                model.require(model.elapsed(phase), if reached { Eq } else { Le }, tick);
                 now = if reached { tick } else { now };
             }
         }
@@ -159,13 +152,13 @@ impl Orders<'_> {
             let share = model.variable(0.0, f64::from(running));
             shares.push(share);
             if let Some(most) = job.max_rate.map(Time::to_f64) {
-                model.require(vec![(share, 1.0), (length, -most)], ComparisonOp::Le, 0.0);
+                model.require(vec![(share, 1.0), (length, -most)], Le, 0.0);
                 model.square(project.smoothing.to_f64(), vec![(share, 1.0)], length, most);
             }
             if running {
                 model.require(
                     vec![(share, 1.0), (length, -job.min_rate.to_f64())],
-                    ComparisonOp::Ge,
+                    Ge,
                     0.0,
                 );
             }
@@ -179,14 +172,8 @@ impl Orders<'_> {
             }
         }
         for pair in project.together.iter().flat_map(|group| group.windows(2)) {
-            model.require(
-                vec![
-                    (shares[self.position(&pair[0])], 1.0),
-                    (shares[self.position(&pair[1])], -1.0),
-                ],
-                ComparisonOp::Eq,
-                0.0,
-            );
+            let [one, other] = [0, 1].map(|it| shares[self.position(&pair[it])]);
+            model.require(vec![(one, 1.0), (other, -1.0)], Eq, 0.0);
         }
         model.work.push(shares);
     }
@@ -211,7 +198,7 @@ impl Orders<'_> {
                     Event::Start(_) => {}
                 }
             }
-            model.require(balance, ComparisonOp::Le, resource.stock.to_f64());
+            model.require(balance, Le, resource.stock.to_f64());
             let (mut drawn, length) = (draw(model, phase), model.lengths[phase]);
             if let Some(price) = resource
                 .prices
@@ -253,7 +240,7 @@ impl Orders<'_> {
                 .map(|shares| (shares[index], 1.0))
                 .chain([(left, 1.0)]);
             if !(job.is_milestone() && finish.is_some()) {
-                model.require(shares.collect(), ComparisonOp::Eq, 1.0);
+                model.require(shares.collect(), Eq, 1.0);
             }
             let mut elapsed = model.elapsed(finish.unwrap_or(last));
             match (project.objective, job.due) {
@@ -264,7 +251,7 @@ impl Orders<'_> {
                 (Objective::Waiting, _) => model.charge(weight, elapsed),
                 (Objective::Lateness, Some(due)) => {
                     elapsed.push((lateness, -1.0));
-                    model.require(elapsed, ComparisonOp::Le, due.to_f64());
+                    model.require(elapsed, Le, due.to_f64());
                 }
                 _ => {}
             }
@@ -308,7 +295,7 @@ impl Model {
 
     fn charge(&mut self, cost: f64, mut terms: Terms) {
         terms.push((self.variable(cost, f64::INFINITY), -1.0));
-        self.require(terms, ComparisonOp::Le, 0.0);
+        self.require(terms, Le, 0.0);
     }
 
     /// Charges `form^2 / length`, where `form / length` is within `range` of 0.
@@ -326,7 +313,7 @@ impl Model {
                 terms
                     .chain([(length, -slope * slope), (square, -1.0)])
                     .collect(),
-                ComparisonOp::Le,
+                Le,
                 0.0,
             );
         }

@@ -158,29 +158,21 @@ fn optimum(lp: &str, mps: &str) -> Option<f64> {
     }
 }
 
+fn count<T>(named: &BTreeMap<String, T>, prefix: &str) -> usize {
+    named.keys().filter(|name| name.starts_with(prefix)).count()
+}
+
 #[test]
 fn the_farms_program_has_the_sizes_of_table_2() {
     let shop = example("farm.cpn");
     let program = read_lp(&write(&shop, Format::Lp));
     assert_eq!(program, read_mps(&write(&shop, Format::Mps)));
-    let variables = |prefix| {
-        program
-            .variables
-            .keys()
-            .filter(|name| name.starts_with(prefix))
-            .count()
-    };
+    let variables = |prefix| count(&program.variables, prefix);
     assert_eq!(
         ["s", "f", "x", "y", "makespan", ""].map(variables),
         [16, 16, 40, 80, 1, 153]
     );
-    let rows = |prefix| {
-        program
-            .rows
-            .keys()
-            .filter(|name| name.starts_with(prefix))
-            .count()
-    };
+    let rows = |prefix| count(&program.rows, prefix);
     assert_eq!(
         ["c13", "c14", "c15", "c16", "c17", "c18", "c19", "c22", ""].map(rows),
         [16, 16, 80, 40, 92, 128, 12, 4, 388]

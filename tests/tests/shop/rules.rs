@@ -5,7 +5,7 @@ use taktline_model::shop::{Schedule, verify};
 use taktline_model::{Exact, Time};
 use taktline_search::Settings;
 
-use crate::common::{example, parse, solve_with};
+use crate::common::{example, parse, random_shop, solve_with};
 
 #[test]
 fn a_bad_task_is_blamed_on_its_line() {
@@ -108,6 +108,26 @@ fn the_verifier_names_each_sort_of_broken_rule() {
             Some(rule),
             "{violations:?}"
         );
+    }
+}
+
+#[test]
+fn the_verifier_and_the_solver_agree_on_every_way_to_do_a_task() {
+    for seed in 0..60 {
+        let shop = random_shop(seed, 5);
+        let good = solve_with(&shop, Settings::default());
+        for (index, task) in shop.resolve().unwrap().tasks.iter().enumerate() {
+            for resource in (0..shop.resources.len()).map(Some).chain([None]) {
+                let way = task.ways.iter().find(|way| way.resource == resource);
+                let mut schedule = good.clone();
+                let moved = &mut schedule.tasks[index];
+                moved.resource = resource.map(|at| shop.resources[at].name.clone());
+                moved.end.0 = moved.start.0 + way.map_or(Time::ZERO, |way| way.duration);
+                let violations = verify(&shop, &schedule);
+                let breaks = |rule| violations.iter().any(|it| it.rule() == rule);
+                assert_eq!(["resource", "duration"].map(breaks), [way.is_none(), false]);
+            }
+        }
     }
 }
 

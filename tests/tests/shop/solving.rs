@@ -1,3 +1,5 @@
+//! The solver against enumeration, published values and itself.
+
 use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
@@ -12,15 +14,11 @@ use crate::common::{enumerate, example, load, makespan, parse, random, random_sh
 
 /// The exact search alone, with each of its reasons checked.
 fn audited(shop: &Shop) -> Time {
-    solve_with(
-        shop,
-        Settings {
-            audit: true,
-            ..Settings::default()
-        },
-    )
-    .makespan
-    .0
+    let settings = Settings {
+        audit: true,
+        ..Settings::default()
+    };
+    solve_with(shop, settings).makespan.0
 }
 
 /// A job shop in which every fourth operation has a second machine.
@@ -110,15 +108,11 @@ fn times_far_beyond_32_bits_stay_exact() {
 #[test]
 fn one_thread_with_one_seed_repeats_exactly() {
     let shop = job_shop(1, 8, 7);
-    let solve = || {
-        solve_with(
-            &shop,
-            Settings {
-                seed: 7,
-                ..Settings::default()
-            },
-        )
+    let settings = Settings {
+        seed: 7,
+        ..Settings::default()
     };
+    let solve = || solve_with(&shop, settings.clone());
     assert_eq!(solve(), solve());
 }
 

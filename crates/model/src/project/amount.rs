@@ -62,8 +62,8 @@ fn rough_difference(a: Time, b: Time) -> Option<f64> {
     let short = |term: i128| i64::try_from(term).ok();
     let terms = |time: Time| short(time.numerator()).zip(short(time.denominator()));
     let ((a, b), (c, d)) = terms(a).zip(terms(b))?;
-    let above = i128::from(a) * i128::from(d) - i128::from(c) * i128::from(b);
-    Some(above as f64 / (b as f64 * d as f64))
+    let numerator = i128::from(a) * i128::from(d) - i128::from(c) * i128::from(b);
+    Some(numerator as f64 / (b as f64 * d as f64))
 }
 
 impl From<Time> for Amount {

@@ -1,6 +1,6 @@
 //! A resource's use against its supply through time.
 
-use super::{Amount, JobPlan, Network, Plan, Project};
+use super::{Amount, JobPlan, Network, Plan, Project, Resource};
 use crate::Time;
 
 /// A time through which a resource's use and supply stay the same.
@@ -30,8 +30,16 @@ enum Change<'a> {
     Mark { resource: usize },
 }
 
+/// The resources whose `drawn` and `arrived` a sweep adds up. Those sums are most of its arithmetic.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Totals {
+    OfAll,
+    OfStocks,
+}
+
 /// One resource, as a sweep has it at a moment.
 struct Meter {
+    has_totals: bool,
     now: Time,
     users: usize,
     used: Amount,
@@ -48,9 +56,8 @@ impl Project {
             return Vec::new();
         };
         let mut loads = vec![Vec::new(); self.resources.len()];
-        self.sweep(&network, &jobs, plan, &|| false, |resource, load| {
-            loads[resource].push(*load)
-        });
+        let keep = |resource: usize, load: &Load| loads[resource].push(*load);
+        self.sweep(&network, &jobs, plan, Totals::OfAll, &|| false, keep);
         loads
     }
 
@@ -61,43 +68,47 @@ impl Project {
         network: &Network,
         jobs: &[&JobPlan],
         plan: &Plan,
+        totals: Totals,
         stop: &dyn Fn() -> bool,
         mut visit: impl FnMut(usize, &Load),
     ) {
         let (end, exact) = (self.horizon.unwrap_or_else(|| plan.end()), plan.exact);
-        let stocks = self.resources.iter().map(|resource| resource.stock);
-        let mut meters: Vec<Meter> = stocks.map(Meter::new).collect();
-        let changes = self.changes(jobs, &end);
-        for (step, (_, &time, change)) in changes.into_iter().enumerate() {
-            if time > end || (step % 1024 == 1023 && stop()) {
+        let meter = |it: &Resource| Meter::new(it.stock, it.storable || totals == Totals::OfAll);
+        let mut meters: Vec<Meter> = self.resources.iter().map(meter).collect();
+        for (step, (_, &time, change)) in self.changes(jobs, &end).into_iter().enumerate() {
+            if time > end || (step % 1024 == 0 && stop()) {
                 break;
             }
-            let mut update = |resource: usize, update: &dyn Fn(&mut Meter)| {
-                if let Some(load) = meters[resource].advance(time, exact) {
-                    visit(resource, &load);
+            let mut advance = |meter: &mut Meter, resource: usize| {
+                // The changes come in order, and equality is cheaper to test than that.
+                if time != meter.now {
+                    visit(resource, &meter.advance(time, exact));
                 }
-                update(&mut meters[resource]);
             };
             match change {
                 Change::Start { job, rate } | Change::Stop { job, rate } => {
+                    let rate = Amount::new(*rate, exact);
                     for &(resource, amount) in &network.uses[job] {
-                        let draw = Amount::new(*rate, exact) * amount.into();
+                        let meter = &mut meters[resource];
+                        advance(meter, resource);
                         match change {
-                            Change::Start { .. } => update(resource, &|meter| meter.start(draw)),
-                            _ => update(resource, &|meter| meter.stop(draw)),
+                            Change::Start { .. } => meter.start(rate * amount.into()),
+                            _ => meter.stop(rate * amount.into()),
                         }
                     }
                 }
                 Change::Finish { job } => {
                     for &(resource, rate) in &network.adds[job] {
-                        let rate = Amount::new(rate, exact);
-                        update(resource, &|meter| meter.added = meter.added + rate);
+                        let meter = &mut meters[resource];
+                        advance(meter, resource);
+                        meter.added = meter.added + Amount::new(rate, exact);
                     }
                 }
                 Change::Supply { resource, rate } => {
-                    update(resource, &|meter| meter.given = Amount::new(*rate, exact));
+                    advance(&mut meters[resource], resource);
+                    meters[resource].given = Amount::new(*rate, exact);
                 }
-                Change::Mark { resource } => update(resource, &|_| ()),
+                Change::Mark { resource } => advance(&mut meters[resource], resource),
             }
         }
     }
@@ -116,10 +127,8 @@ impl Project {
                 add(&stretch.from.0, Change::Start { job, rate });
                 add(&stretch.to.0, Change::Stop { job, rate });
             }
-            if let Some(finish) = plan
-                .finish
-                .as_ref()
-                .filter(|_| !self.jobs[job].adds.is_empty())
+            if let Some(finish) = &plan.finish
+                && !self.jobs[job].adds.is_empty()
             {
                 add(&finish.0, Change::Finish { job });
             }
@@ -136,18 +145,23 @@ impl Project {
             }
         }
         // Fractions are slow to compare, so floats order all but those within their rounding.
-        changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        // With the stops first among equal floats, the exact sort mostly finds nothing to move.
+        let is_later = |change: Change| !matches!(change, Change::Stop { .. });
+        // The bits of floats that are not negative are in the order of their values.
+        changes.retain(|&(rough, ..)| rough >= 0.0);
+        changes.sort_unstable_by_key(|it| it.0.to_bits() << 1 | u64::from(is_later(it.2)));
         for close in changes.chunk_by_mut(|a, b| b.0 - a.0 <= 8.0 * f64::EPSILON * b.0) {
             // Stops come first, so that an idle moment clears the rounding of the sum.
-            close.sort_by_key(|&(_, time, change)| (time, !matches!(change, Change::Stop { .. })));
+            close.sort_by_key(|&(_, time, change)| (time, is_later(change)));
         }
         changes
     }
 }
 
 impl Meter {
-    fn new(stock: Time) -> Meter {
+    fn new(stock: Time, has_totals: bool) -> Meter {
         Meter {
+            has_totals,
             now: Time::ZERO,
             users: 0,
             used: Amount::ZERO,
@@ -158,23 +172,24 @@ impl Meter {
         }
     }
 
-    /// Moves on to a time, and gives the load until then if any time passes.
-    fn advance(&mut self, to: Time, exact: bool) -> Option<Load> {
-        if to <= self.now {
-            return None;
-        }
+    /// Moves on to a later time, and gives the load until then.
+    fn advance(&mut self, to: Time, exact: bool) -> Load {
+        debug_assert!(self.now < to);
         let from = std::mem::replace(&mut self.now, to);
-        let (length, supply) = (Amount::between(from, to, exact), self.given + self.added);
-        self.drawn = self.drawn + self.used * length;
-        self.arrived = self.arrived + supply * length;
-        Some(Load {
+        let supply = self.given + self.added;
+        if self.has_totals {
+            let length = Amount::between(from, to, exact);
+            self.drawn = self.drawn + self.used * length;
+            self.arrived = self.arrived + supply * length;
+        }
+        Load {
             from,
             to,
             used: self.used,
             supply,
             drawn: self.drawn,
             arrived: self.arrived,
-        })
+        }
     }
 
     fn start(&mut self, draw: Amount) {

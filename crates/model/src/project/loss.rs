@@ -1,23 +1,30 @@
 //! The objective's value, from a plan's rates alone.
 
-use super::{Amount, Job, JobPlan, Load, Objective, Plan, Project, Resource, Step, Stretch};
+use super::load::Totals;
+use super::{Amount, Job, JobPlan, Load, Network, Objective, Plan, Project, Step, Stretch};
 use crate::Time;
 
 impl Project {
     /// The objective's value for a plan, whatever loss it claims; nothing if its rates are malformed.
     pub fn loss(&self, plan: &Plan) -> Option<Amount> {
-        self.loss_until(plan, &|| false)
+        self.loss_until(&self.network().ok()?, plan, &|| false)
     }
 
     /// As [`Project::loss`], or nothing once `stop` says so.
-    pub fn loss_until(&self, plan: &Plan, stop: &dyn Fn() -> bool) -> Option<Amount> {
+    pub fn loss_until(
+        &self,
+        network: &Network,
+        plan: &Plan,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Amount> {
         let jobs = self.arrange(plan).ok()?;
         let mut of_loads = Amount::ZERO;
         if matches!(self.objective, Objective::Cost | Objective::UseDeviation) {
             self.sweep(
-                &self.network().ok()?,
+                network,
                 &jobs,
                 plan,
+                Totals::OfStocks,
                 stop,
                 |resource, load| {
                     self.add_load_loss(&mut of_loads, resource, load, plan.exact);
@@ -87,9 +94,8 @@ impl Project {
         load: &Load,
         exact: bool,
     ) {
-        let Resource {
-            prices, desired, ..
-        } = &self.resources[resource];
+        let resource = &self.resources[resource];
+        let (prices, desired) = (&resource.prices, &resource.desired);
         let length = || Amount::between(load.from, load.to, exact);
         match self.objective {
             Objective::Cost => {

@@ -16,7 +16,7 @@ mod verify;
 pub use amount::Amount;
 pub use load::Load;
 pub use network::Network;
-pub use plan::{JobPlan, Plan, Stretch};
+pub use plan::{JobPlan, Plan, Stretch, last_finish};
 pub use spec::{Job, Objective, Price, Project, Resource, Step};
 
 /// The relative error allowed in the sums of a plan that is not exact, and in the gap of an optimal one.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Project;
+use super::{Job, Project};
 use crate::names::Names;
 use crate::{Error, Result, Time};
 
@@ -29,15 +29,10 @@ impl Project {
         let resources = Names::new("resource", "resources", resources)?;
         let (mut after, mut uses, mut adds) = (Vec::new(), Vec::new(), Vec::new());
         for (index, job) in self.jobs.iter().enumerate() {
-            after.push(find_all(&jobs, &job.after, || {
-                format!("jobs[{index}].after")
-            })?);
-            uses.push(find_amounts(&resources, &job.uses, || {
-                format!("jobs[{index}].uses")
-            })?);
-            adds.push(find_amounts(&resources, &job.adds, || {
-                format!("jobs[{index}].adds")
-            })?);
+            let place = |key: &'static str| move || format!("jobs[{index}].{key}");
+            after.push(find_all(&jobs, &job.after, place("after"))?);
+            uses.push(find_amounts(&resources, &job.uses, place("uses"))?);
+            adds.push(find_amounts(&resources, &job.adds, place("adds"))?);
         }
         let together = self.find_groups(&jobs, &self.together, "together")?;
         let apart = self.find_groups(&jobs, &self.apart, "apart")?;
@@ -63,19 +58,14 @@ impl Project {
             if group.len() < names.len() {
                 return Err(Error::new(format!("a group in {field} names a job twice")).at(place()));
             }
-            match group
-                .iter()
-                .map(|&job| &self.jobs[job])
-                .find(|job| job.is_milestone())
-            {
-                Some(job) => Err(Error::new(format!(
-                    "job {:?} takes no time, so it cannot run {field}",
-                    job.name
-                ))
-                .at(place())
-                .with_help("give it a max_rate")),
-                None => Ok(group),
+            let mut members = group.iter().map(|&job| &self.jobs[job]);
+            if let Some(Job { name, .. }) = members.find(|job| job.is_milestone()) {
+                let cause = format!("job {name:?} takes no time, so it cannot run {field}");
+                return Err(Error::new(cause)
+                    .at(place())
+                    .with_help("give it a max_rate"));
             }
+            Ok(group)
         };
         groups.iter().enumerate().map(find).collect()
     }
@@ -89,9 +79,9 @@ impl Project {
             waits[leader[job]].extend(before.iter().map(|&before| (job, before)));
         }
         let mut on_path = vec![false; leader.len()];
-        let mut sorted = Vec::new();
+        let (mut sorted, mut path) = (Vec::new(), Vec::new());
         for &root in leader {
-            let mut path = vec![root];
+            path.push(root);
             while let Some(&group) = path.last() {
                 on_path[group] = true;
                 match waits[group].last().map(|&(_, before)| leader[before]) {
@@ -137,16 +127,11 @@ impl Project {
 }
 
 fn find_all(known: &Names, names: &[String], place: impl Fn() -> String) -> Result<Vec<usize>> {
-    let find = |(index, name): (usize, &String)| {
-        known
-            .find(name)
-            .map_err(|error| error.at(format!("{}[{index}]", place())))
-    };
-    let mut found = names
-        .iter()
-        .enumerate()
-        .map(find)
-        .collect::<Result<Vec<_>>>()?;
+    let mut found = Vec::with_capacity(names.len());
+    for (index, name) in names.iter().enumerate() {
+        let blame = |error: Error| error.at(format!("{}[{index}]", place()));
+        found.push(known.find(name).map_err(blame)?);
+    }
     found.sort_unstable();
     found.dedup();
     Ok(found)
@@ -157,7 +142,7 @@ fn find_amounts(
     amounts: &BTreeMap<String, Time>,
     place: impl Fn() -> String,
 ) -> Result<Vec<(usize, Time)>> {
-    let mut found = Vec::new();
+    let mut found = Vec::with_capacity(amounts.len());
     for (name, &amount) in amounts {
         let resource = known.find(name).map_err(|error| error.at(place()))?;
         found.extend((amount != Time::ZERO).then_some((resource, amount)));

@@ -57,6 +57,11 @@ impl Plan {
     }
 }
 
+/// The latest of some finishes; nothing if one of them never comes.
+pub fn last_finish(mut finishes: impl Iterator<Item = Option<Exact>>) -> Option<Exact> {
+    finishes.try_fold(Exact::default(), |last, finish| Some(last.max(finish?)))
+}
+
 impl JobPlan {
     /// When the job first runs.
     pub fn start(&self) -> Option<Time> {
@@ -68,11 +73,7 @@ impl JobPlan {
         let work = |s: &Stretch| (s.to.0.to_f64() - s.from.0.to_f64()) * s.rate.0.to_f64();
         match self.finish {
             Some(_) => 1.0,
-            None => self
-                .rates
-                .iter()
-                .map(work)
-                .fold(0.0, |sum, work| sum + work),
+            None => self.rates.iter().fold(0.0, |sum, it| sum + work(it)),
         }
     }
 }

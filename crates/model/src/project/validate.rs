@@ -18,10 +18,8 @@ impl Project {
             ("resources", self.resources.len(), MOST_RESOURCES),
         ] {
             if count > most {
-                return Err(Error::new(format!(
-                    "the project has {count} {field}, and the limit is {most}"
-                ))
-                .at(field));
+                let cause = format!("the project has {count} {field}, and the limit is {most}");
+                return Err(Error::new(cause).at(field));
             }
         }
         for (index, resource) in self.resources.iter().enumerate() {
@@ -65,14 +63,11 @@ impl Project {
     /// A job that could draw a whole stock in no time has no best rate.
     fn check_limited(&self, network: &Network) -> Result<()> {
         for (index, (job, uses)) in self.jobs.iter().zip(&network.uses).enumerate() {
-            let stored = uses
-                .iter()
-                .all(|&(resource, _)| self.resources[resource].storable);
+            let stored = uses.iter().all(|it| self.resources[it.0].storable);
             if job.max_rate.is_none() && !uses.is_empty() && stored {
-                let cause = format!(
-                    "job {:?} draws only on stocks, so nothing limits its rate",
-                    job.name
-                );
+                let name = &job.name;
+                let cause =
+                    format!("job {name:?} draws only on stocks, so nothing limits its rate");
                 return Err(Error::new(cause)
                     .at(format!("jobs[{index}]"))
                     .with_help("give it a max_rate"));
@@ -85,17 +80,12 @@ impl Project {
         let name = |job: usize| &self.jobs[job].name;
         let mut group_of = vec![0; self.jobs.len()];
         for (index, group) in network.groups.iter().enumerate() {
-            let hasty = group
-                .iter()
-                .copied()
-                .max_by_key(|&job| self.jobs[job].min_rate)
-                .unwrap_or(0);
+            let min_rate = |&job: &usize| self.jobs[job].min_rate;
+            let hasty = group.iter().copied().max_by_key(min_rate).unwrap_or(0);
+            let least = min_rate(&hasty);
             for &job in group {
                 group_of[job] = index;
-                if self.jobs[job]
-                    .max_rate
-                    .is_some_and(|most| most < self.jobs[hasty].min_rate)
-                {
+                if self.jobs[job].max_rate.is_some_and(|most| most < least) {
                     let cause = format!(
                         "{:?} and {:?} run together, but the min_rate of the first is above the max_rate of the second",
                         name(hasty),
@@ -109,11 +99,8 @@ impl Project {
             let mut seen = HashMap::new();
             for &job in apart {
                 if let Some(other) = seen.insert(group_of[job], job) {
-                    let cause = format!(
-                        "{:?} and {:?} must run both together and apart",
-                        name(other),
-                        name(job)
-                    );
+                    let (other, job) = (name(other), name(job));
+                    let cause = format!("{other:?} and {job:?} must run both together and apart");
                     return Err(Error::new(cause).at(format!("apart[{index}]")));
                 }
             }
@@ -136,18 +123,12 @@ fn within(checked: Result<()>, sort: &str, name: &str, index: usize) -> Result<(
 fn check_resource(resource: &Resource) -> Result<()> {
     check_rates(&resource.supply, "supply")?;
     check_rates(&resource.desired, "desired")?;
-    check_steps(
-        resource.prices.iter().map(|step| (step.from, step.price)),
-        "prices",
-        "price",
-    )?;
+    let prices = resource.prices.iter().map(|step| (step.from, step.price));
+    check_steps(prices, "prices", "price")?;
     check_number(resource.stock, "stock")?;
     if resource.stock != Time::ZERO && !resource.storable {
-        return Err(
-            Error::new("there is a stock, but the resource is not storable")
-                .at("stock")
-                .with_help("add storable: true"),
-        );
+        let error = Error::new("there is a stock, but the resource is not storable");
+        return Err(error.at("stock").with_help("add storable: true"));
     }
     Ok(())
 }
@@ -157,12 +138,11 @@ fn check_job(job: &Job) -> Result<()> {
     check_number(job.weight(), "weight")?;
     check_number(job.due.unwrap_or_default(), "due")?;
     check_rates(&job.planned, "planned")?;
-    job.uses
-        .values()
-        .try_for_each(|&amount| check_number(amount, "uses"))?;
-    job.adds
-        .values()
-        .try_for_each(|&amount| check_number(amount, "adds"))?;
+    for (amounts, field) in [(&job.uses, "uses"), (&job.adds, "adds")] {
+        amounts
+            .values()
+            .try_for_each(|&it| check_number(it, field))?;
+    }
     if let Some(most) = job.max_rate {
         check_positive(most, "max_rate")?;
         if job.min_rate > most {
@@ -182,11 +162,8 @@ fn check_job(job: &Job) -> Result<()> {
 }
 
 fn check_rates(steps: &[Step], field: &str) -> Result<()> {
-    check_steps(
-        steps.iter().map(|step| (step.from, step.rate)),
-        field,
-        "rate",
-    )
+    let rates = steps.iter().map(|step| (step.from, step.rate));
+    check_steps(rates, field, "rate")
 }
 
 fn check_steps(steps: impl Iterator<Item = (Time, Time)>, field: &str, level: &str) -> Result<()> {
@@ -209,11 +186,8 @@ fn check_steps(steps: impl Iterator<Item = (Time, Time)>, field: &str, level: &s
 
 fn check_positive(value: Time, field: &str) -> Result<()> {
     if value <= Time::ZERO {
-        return Err(Error::new(format!(
-            "{field} is {}, but must be above 0",
-            value.to_decimal()
-        ))
-        .at(field));
+        let cause = format!("{field} is {}, but must be above 0", value.to_decimal());
+        return Err(Error::new(cause).at(field));
     }
     check_number(value, field)
 }

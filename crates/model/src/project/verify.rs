@@ -7,7 +7,10 @@ use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
 
-use super::{Amount, JobPlan, Load, Network, Plan, Project, Resource, Stretch, TOLERANCE};
+use super::load::Totals;
+use super::{
+    Amount, JobPlan, Load, Network, Plan, Project, Resource, Stretch, TOLERANCE, last_finish,
+};
 use crate::{Exact, Time, Violation};
 
 impl Project {
@@ -43,7 +46,9 @@ impl Project {
             return violations;
         }
         let plan = Plan {
-            makespan: plan.makespan.or(last_finish(dated.iter())),
+            makespan: plan
+                .makespan
+                .or(last_finish(dated.iter().map(|job| job.finish))),
             jobs: dated,
             ..*plan
         };
@@ -52,11 +57,9 @@ impl Project {
     }
 
     /// Whether the plan breaks no rule, and `stop` left the time to see that.
-    pub fn accepts(&self, plan: &Plan, stop: &dyn Fn() -> bool) -> bool {
-        let (Ok(network), Ok(jobs)) = (self.network(), self.arrange(plan)) else {
-            return false;
-        };
-        self.replay(&network, &jobs, plan, stop).is_empty()
+    pub fn accepts(&self, network: &Network, plan: &Plan, stop: &dyn Fn() -> bool) -> bool {
+        self.arrange(plan)
+            .is_ok_and(|jobs| self.replay(network, &jobs, plan, stop).is_empty())
     }
 
     /// When a job is done by its rates, or a milestone by the jobs before it.
@@ -68,7 +71,7 @@ impl Project {
         exact: bool,
     ) -> Option<Exact> {
         if self.jobs[job].is_milestone() {
-            return last_finish(network.after[job].iter().map(|&before| &jobs[before]));
+            return last_finish(network.after[job].iter().map(|&before| jobs[before].finish));
         }
         let is_done = !Amount::from(Time::ONE).exceeds(jobs[job].work(exact));
         Some(jobs[job].rates.last().filter(|_| is_done)?.to)
@@ -108,11 +111,9 @@ impl Project {
         replay.check_makespan();
         replay.check_loss(loss_of_loads);
         if replay.overflowed {
-            replay.report(
-                "exact",
-                "the plan claims to be exact, but has too many digits to be replayed exactly"
-                    .into(),
-            );
+            let fault =
+                "the plan claims to be exact, but has too many digits to be replayed exactly";
+            replay.report("exact", fault.into());
         }
         replay.violations
     }
@@ -123,46 +124,40 @@ impl Project {
         let mut report = |rule, name: &str, fault| {
             violations.push(Violation::new(rule, format!("job {name:?} {fault}")));
         };
-        let mut listed = HashMap::with_capacity_and_hasher(plan.jobs.len(), RandomState::default());
-        for job in &plan.jobs {
-            if listed.insert(job.name.as_str(), job).is_some() {
-                report("jobs", &job.name, "is listed twice");
+        // The solver lists them in order, which saves a large project three look-ups for each.
+        let names = plan.jobs.iter().map(|job| &job.name);
+        let in_order = names.eq(self.jobs.iter().map(|job| &job.name));
+        let mut listed: HashMap<&str, &JobPlan, RandomState> = HashMap::default();
+        for job @ JobPlan { name, rates, .. } in &plan.jobs {
+            if !in_order && listed.insert(name, job).is_some() {
+                report("jobs", name, "is listed twice");
             }
             let sound =
                 |s: &Stretch| Time::ZERO <= s.from.0 && s.from < s.to && s.rate.0 > Time::ZERO;
-            if !job.rates.iter().all(sound) {
+            if !rates.iter().all(sound) {
+                let fault =
+                    "has a stretch before time 0, of no length, or with a rate of 0 or less";
+                report("rate", name, fault);
+            } else if rates.windows(2).any(|pair| pair[0].to > pair[1].from) {
                 report(
                     "rate",
-                    &job.name,
-                    "has a stretch before time 0, of no length, or with a rate of 0 or less",
-                );
-            } else if job.rates.windows(2).any(|pair| pair[0].to > pair[1].from) {
-                report(
-                    "rate",
-                    &job.name,
+                    name,
                     "has stretches that overlap or are out of order",
                 );
             }
         }
         let mut jobs = Vec::with_capacity(self.jobs.len());
-        for job in &self.jobs {
+        for (index, job) in self.jobs.iter().enumerate() {
             match listed.remove(job.name.as_str()) {
+                _ if in_order => jobs.push(&plan.jobs[index]),
                 Some(plan) => jobs.push(plan),
                 None => report("jobs", &job.name, "is missing"),
             }
         }
-        for job in plan
-            .jobs
-            .iter()
-            .filter(|job| listed.contains_key(job.name.as_str()))
-        {
+        for job in plan.jobs.iter().filter(|it| listed.contains_key(&*it.name)) {
             report("jobs", &job.name, "is not in the project");
         }
-        if violations.is_empty() {
-            Ok(jobs)
-        } else {
-            Err(violations)
-        }
+        violations.is_empty().then_some(jobs).ok_or(violations)
     }
 }
 
@@ -188,44 +183,37 @@ impl Replay<'_> {
     fn check_rates(&mut self, index: usize) {
         let (job, rates) = (&self.project.jobs[index], &self.jobs[index].rates);
         let name = &job.name;
+        let (least, most) = (Amount::from(job.min_rate), job.max_rate.map(Amount::from));
         for stretch in rates {
             let (rate, from) = (Amount::new(stretch.rate.0, self.plan.exact), stretch.from.0);
-            if let Some(most) = job.max_rate.filter(|&most| rate.exceeds(most.into())) {
-                self.report(
-                    "rate",
-                    format!("job {name:?} runs at {rate} from {from}, above its max_rate {most}"),
-                );
+            if most.is_some_and(|most| rate.exceeds(most)) {
+                let most = job.max_rate.unwrap_or_default();
+                let fault =
+                    format!("job {name:?} runs at {rate} from {from}, above its max_rate {most}");
+                self.report("rate", fault);
             }
-            if Amount::from(job.min_rate).exceeds(rate) {
+            if least.exceeds(rate) {
                 let least = job.min_rate;
-                self.report(
-                    "rate",
-                    format!("job {name:?} runs at {rate} from {from}, below its min_rate {least}"),
-                );
+                let fault =
+                    format!("job {name:?} runs at {rate} from {from}, below its min_rate {least}");
+                self.report("rate", fault);
             }
         }
         let Some(end) = rates.last().map(|stretch| stretch.to.0) else {
             return;
         };
         if let Some(horizon) = self.project.horizon.filter(|&horizon| end > horizon) {
-            self.report(
-                "horizon",
-                format!("job {name:?} runs until {end}, past the horizon {horizon}"),
-            );
+            let fault = format!("job {name:?} runs until {end}, past the horizon {horizon}");
+            self.report("horizon", fault);
         }
-        let gap = rates
-            .windows(2)
-            .find(|pair| pair[0].to < pair[1].from)
-            .map(|pair| pair[0].to.0);
+        if job.min_rate == Time::ZERO {
+            return;
+        }
+        let gap = rates.windows(2).find(|pair| pair[0].to < pair[1].from);
         let dropped = self.jobs[index].finish.is_none() && Some(end) < self.project.horizon;
-        if let Some(time) = gap
-            .or(dropped.then_some(end))
-            .filter(|_| job.min_rate > Time::ZERO)
-        {
-            self.report(
-                "interruption",
-                format!("job {name:?} has a min_rate, but stops at {time}"),
-            );
+        if let Some(time) = gap.map(|pair| pair[0].to.0).or(dropped.then_some(end)) {
+            let fault = format!("job {name:?} has a min_rate, but stops at {time}");
+            self.report("interruption", fault);
         }
     }
 
@@ -236,34 +224,24 @@ impl Replay<'_> {
             self.report("progress", format!("job {name:?} is never finished"));
         }
         if job.is_milestone() {
-            let reached = last_finish(
-                self.network.after[index]
-                    .iter()
-                    .map(|&before| self.jobs[before]),
-            );
+            let after = self.network.after[index].iter();
+            let reached = last_finish(after.map(|&before| self.jobs[before].finish));
             if plan.finish != reached || !plan.rates.is_empty() {
-                self.report(
-                    "finish",
-                    format!(
-                        "job {name:?} takes no time, so it finishes with the last job before it"
-                    ),
-                );
+                let fault = "takes no time, so it finishes with the last job before it";
+                self.report("finish", format!("job {name:?} {fault}"));
             }
             return;
         }
         let (work, whole) = (plan.work(self.plan.exact), Amount::from(Time::ONE));
         if self.exceeds(work, whole) || (plan.finish.is_some() && whole.exceeds(work)) {
-            self.report(
-                "progress",
-                format!("the rates of job {name:?} add up to {work}, not to 1"),
-            );
+            let fault = format!("the rates of job {name:?} add up to {work}, not to 1");
+            self.report("progress", fault);
         }
         let end = plan.rates.last().map(|stretch| stretch.to);
         if let Some(Exact(finish)) = plan.finish.filter(|&finish| Some(finish) != end) {
-            self.report(
-                "finish",
-                format!("job {name:?} is said to finish at {finish}, which is not when it stops"),
-            );
+            let fault =
+                format!("job {name:?} is said to finish at {finish}, which is not when it stops");
+            self.report("finish", fault);
         }
     }
 
@@ -272,10 +250,7 @@ impl Replay<'_> {
             return;
         };
         for &before in &self.network.after[index] {
-            if self.jobs[before]
-                .finish
-                .is_none_or(|finish| finish.0 > start)
-            {
+            if !self.jobs[before].is_done_by(start) {
                 let (name, before) = (&self.jobs[index].name, &self.jobs[before].name);
                 let message = format!("job {name:?} starts at {start}, before {before:?} is done");
                 self.violations.push(Violation::new("precedence", message));
@@ -284,18 +259,11 @@ impl Replay<'_> {
     }
 
     fn check_together(&mut self) {
-        for pair in self
-            .network
-            .groups
-            .iter()
-            .flat_map(|group| group.windows(2))
-        {
+        for pair in self.network.groups.iter().flat_map(|it| it.windows(2)) {
             let (a, b) = (self.jobs[pair[0]], self.jobs[pair[1]]);
             if joined(&a.rates) != joined(&b.rates) {
-                let message = format!(
-                    "jobs {:?} and {:?} must have the same rates",
-                    a.name, b.name
-                );
+                let (a, b) = (&a.name, &b.name);
+                let message = format!("jobs {a:?} and {b:?} must have the same rates");
                 self.violations.push(Violation::new("together", message));
             }
         }
@@ -308,11 +276,10 @@ impl Replay<'_> {
             begun.sort_by_key(|entry| entry.0);
             for pair in begun.windows(2) {
                 let ((_, first), (start, second)) = (pair[0], pair[1]);
-                if first.finish.is_none_or(|finish| finish.0 > start) {
-                    let message = format!(
-                        "job {:?} starts at {start}, while {:?} is under way",
-                        second.name, first.name
-                    );
+                if !first.is_done_by(start) {
+                    let (first, second) = (&first.name, &second.name);
+                    let message =
+                        format!("job {second:?} starts at {start}, while {first:?} is under way");
                     self.violations.push(Violation::new("apart", message));
                 }
             }
@@ -323,7 +290,7 @@ impl Replay<'_> {
     fn check_supplies(&mut self, stop: &dyn Fn() -> bool) -> Amount {
         let (project, plan, mut loss) = (self.project, self.plan, Amount::ZERO);
         let mut ran_out = vec![false; project.resources.len()];
-        project.sweep(self.network, self.jobs, plan, stop, |index, load| {
+        project.sweep(self.network, self.jobs, plan, Totals::OfStocks, stop, |index, load| {
             project.add_load_loss(&mut loss, index, load, plan.exact);
             let Resource { name, storable, .. } = &project.resources[index];
             let Load { from, to, used, supply, drawn, arrived } = load;
@@ -341,17 +308,12 @@ impl Replay<'_> {
     }
 
     fn check_makespan(&mut self) {
-        let (claimed, actual) = (self.plan.makespan, last_finish(self.jobs.iter().copied()));
-        if claimed != actual {
+        let actual = last_finish(self.jobs.iter().map(|job| job.finish));
+        if self.plan.makespan != actual {
             let show = |time: Option<Exact>| time.map_or("none".into(), |time| time.0.to_string());
-            self.report(
-                "makespan",
-                format!(
-                    "the makespan is given as {}, but is {}",
-                    show(claimed),
-                    show(actual)
-                ),
-            );
+            let (claimed, actual) = (show(self.plan.makespan), show(actual));
+            let message = format!("the makespan is given as {claimed}, but is {actual}");
+            self.report("makespan", message);
         }
     }
 
@@ -369,17 +331,16 @@ impl Replay<'_> {
             (actual.rough - claimed.to_f64()).abs() > TOLERANCE * actual.rough.max(1.0)
         };
         if wrong {
-            self.report(
-                "loss",
-                format!("the loss is given as {claimed}, but is {actual}"),
-            );
+            let fault = format!("the loss is given as {claimed}, but is {actual}");
+            self.report("loss", fault);
         }
     }
 }
 
-/// When all of these jobs are done, if ever.
-fn last_finish<'a>(mut jobs: impl Iterator<Item = &'a JobPlan>) -> Option<Exact> {
-    jobs.try_fold(Exact::default(), |last, job| Some(last.max(job.finish?)))
+impl JobPlan {
+    fn is_done_by(&self, time: Time) -> bool {
+        self.finish.is_some_and(|finish| finish.0 <= time)
+    }
 }
 
 /// The same rates in the fewest stretches.

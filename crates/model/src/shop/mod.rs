@@ -23,7 +23,7 @@ pub const MOST_TASKS: usize = 100_000;
 /// The most resources in a shop.
 pub const MOST_RESOURCES: usize = 10_000;
 /// The most pairs of a task and a resource that can do it.
-pub const MOST_WAYS: usize = 1_000_000;
+const MOST_WAYS: usize = 1_000_000;
 
 /// Tasks with precedences, on resources of several types.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -107,12 +107,8 @@ impl<'a> Lookup<'a> {
             return Err(Error::new("the shop has no task").at("tasks"));
         }
         at_most(shop.tasks.len(), MOST_TASKS, "tasks", "tasks")?;
-        at_most(
-            shop.resources.len(),
-            MOST_RESOURCES,
-            "resources",
-            "resources",
-        )?;
+        let count = shop.resources.len();
+        at_most(count, MOST_RESOURCES, "resources", "resources")?;
         let mut types: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         for (index, resource) in shop.resources.iter().enumerate() {
             if let Some(capability) = resource.capability.filter(|&value| value <= Time::ZERO) {
@@ -126,14 +122,11 @@ impl<'a> Lookup<'a> {
             types.entry(resource.type_name()).or_default().push(index);
         }
         let resources = shop.resources.iter().map(|resource| resource.name.as_str());
+        let tasks = shop.tasks.iter().map(|task| task.name.as_str());
         Ok(Lookup {
             shop,
             resources: Names::new("resource", "resources", resources)?,
-            tasks: Names::new(
-                "task",
-                "tasks",
-                shop.tasks.iter().map(|task| task.name.as_str()),
-            )?,
+            tasks: Names::new("task", "tasks", tasks)?,
             types,
         })
     }
@@ -152,12 +145,8 @@ impl<'a> Lookup<'a> {
             let found = self.tasks.find(name);
             found.map_err(|error| error.at(format!("{field}.after[{index}]")))
         };
-        let mut after = task
-            .after
-            .iter()
-            .enumerate()
-            .map(find)
-            .collect::<Result<Vec<_>>>()?;
+        let after = task.after.iter().enumerate().map(find);
+        let mut after = after.collect::<Result<Vec<_>>>()?;
         after.sort_unstable();
         after.dedup();
         let mut ways = self.ways(task, field)?;
@@ -283,10 +272,7 @@ pub fn precedence_order<'a>(
             return Err(walk.split_off(step));
         }
         walk.push(task);
-        next = after(task)
-            .iter()
-            .copied()
-            .find(|&before| waiting[before] > 0);
+        next = after(task).iter().copied().find(|&it| waiting[it] > 0);
     }
     Ok(order)
 }

@@ -9,9 +9,10 @@ use std::collections::{BTreeMap, BinaryHeap};
 use taktline_model::Stop;
 use taktline_model::project::Objective;
 
-use super::{Bounds, given_before};
+use super::{StaticBounds, given_before};
 use crate::instance::Instance;
 use crate::steps::Steps;
+use crate::tolerance::ACCUMULATED;
 
 /// Part of a task's draw on one resource.
 struct Pour {
@@ -38,21 +39,13 @@ impl Energy<'_> {
     /// Pours a resource into the most urgent released task. The pours are in amounts of inflow.
     fn pour(&self, resource: usize, urgency: impl Fn(usize, f64) -> f64) -> Vec<Pour> {
         let release = |task: usize| {
-            given_before(
-                self.instance,
-                resource,
-                &self.inflows[resource],
-                self.start[task],
-            )
+            let inflow = &self.inflows[resource];
+            given_before(self.instance, resource, inflow, self.start[task])
         };
         let mut users = self.users[resource].clone();
         users.retain(|user| release(user.0).is_finite());
         users.sort_by(|a, b| urgency(a.0, a.1).total_cmp(&urgency(b.0, b.1)));
-        let mut coming: Vec<(f64, usize)> = users
-            .iter()
-            .enumerate()
-            .map(|(rank, user)| (release(user.0), rank))
-            .collect();
+        let mut coming: Vec<(f64, usize)> = users.iter().map(|it| release(it.0)).zip(0..).collect();
         coming.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut left: Vec<f64> = users.iter().map(|user| user.1).collect();
         let (mut released, mut pours) = (BinaryHeap::new(), Vec::new());
@@ -70,7 +63,7 @@ impl Energy<'_> {
                 left[rank] -= poured;
                 from += poured;
                 // A remainder that is only rounding must not wait for more urgent tasks.
-                if left[rank] > 1e-9 * amount {
+                if left[rank] > ACCUMULATED * amount {
                     break;
                 }
                 released.pop();
@@ -81,27 +74,21 @@ impl Energy<'_> {
 
     /// A bound on the greatest finish plus tail, and the resource that sets it.
     pub fn latest(&self, finish: &[f64], tail: &[f64]) -> (f64, Option<usize>) {
-        let path = finish
-            .iter()
-            .zip(tail)
-            .map(|(finish, tail)| finish + tail)
-            .fold(0.0, f64::max);
-        self.resources().fold((path, None), |best, resource| {
-            let pours = self.pour(resource, |task, _| tail[task]);
-            let ends = pours
-                .iter()
-                .map(|pour| self.inflows[resource].reach(pour.to) + tail[pour.task]);
-            let end = ends.fold(0.0, f64::max);
-            if end > best.0 {
-                (end, Some(resource))
-            } else {
-                best
+        let paths = finish.iter().zip(tail).map(|(finish, tail)| finish + tail);
+        let mut best = (paths.fold(0.0, f64::max), None);
+        for resource in self.resources() {
+            for pour in self.pour(resource, |task, _| tail[task]) {
+                let end = self.inflows[resource].reach(pour.to) + tail[pour.task];
+                if end > best.0 {
+                    best = (end, Some(resource));
+                }
             }
-        })
+        }
+        best
     }
 
     /// A bound on the weighted waiting, backlog or work left.
-    pub fn weighted(&self, bounds: &Bounds) -> f64 {
+    pub fn weighted(&self, bounds: &StaticBounds) -> f64 {
         let tasks = &self.instance.tasks;
         let alone: Vec<f64> = (0..tasks.len())
             .map(|task| tasks[task].weight * self.term_alone(bounds, task))
@@ -112,15 +99,13 @@ impl Energy<'_> {
             for pour in self.pour(resource, |task, amount| tasks[task].weight / amount) {
                 *terms.entry(pour.task).or_insert(0.0) += self.term_of_pour(resource, &pour);
             }
-            sum + terms
-                .into_iter()
-                .map(|(task, term)| tasks[task].weight * term - alone[task])
-                .sum::<f64>()
+            let rise = |(task, term): (usize, f64)| tasks[task].weight * term - alone[task];
+            sum + terms.into_iter().map(rise).sum::<f64>()
         });
         shared.filter(|bound| bound.is_finite()).fold(sum, f64::max)
     }
 
-    fn term_alone(&self, bounds: &Bounds, index: usize) -> f64 {
+    fn term_alone(&self, bounds: &StaticBounds, index: usize) -> f64 {
         let (task, horizon) = (&self.instance.tasks[index], self.instance.horizon);
         let left = bounds.left(self.instance, index);
         match self.instance.objective {
@@ -142,16 +127,13 @@ impl Energy<'_> {
         }
         let per_amount = pour.share / (pour.to - pour.from);
         let too_late = (pour.to - inflow.total(horizon).max(pour.from)).max(0.0) * per_amount;
-        if matches!(
-            self.instance.objective,
-            Objective::Deviation | Objective::Progress
-        ) {
+        if let Objective::Deviation | Objective::Progress = self.instance.objective {
             return too_late;
         }
         let pieces = inflow.pieces(inflow.reach(pour.from), inflow.reach(pour.to).min(horizon));
-        let pieces = pieces.filter(|piece| piece.2 > 0.0);
+        let pieces = pieces.filter(|piece| piece.level > 0.0);
         let mean_time: f64 = pieces
-            .map(|(from, to, level)| per_amount * level * (to - from) * 0.5 * (from + to))
+            .map(|it| per_amount * it.level * (it.to - it.from) * 0.5 * (it.from + it.to))
             .sum();
         match self.instance.objective {
             _ if horizon.is_finite() => mean_time + too_late * horizon,

@@ -9,13 +9,18 @@ use taktline_model::Stop;
 use taktline_model::project::Objective;
 
 use self::energy::Energy;
-use crate::instance::{Instance, Task};
-use crate::steps::Steps;
+use crate::instance::{Instance, Resource, Task};
+use crate::steps::{Plateau, Steps};
+use crate::tolerance::ACCUMULATED;
 
-/// Up to this many tasks, starts and tails also count the energy of all ancestors and descendants.
+/// Up to this many tasks and resources, starts and tails also count the energy of all
+/// ancestors and descendants.
 const MOST_FOR_ANCESTRY: usize = 400;
+const MOST_RESOURCES_FOR_ANCESTRY: usize = 20;
+/// Every round gives valid bounds, as it overestimates the inflows.
+const ROUNDS_WITH_ADDS: usize = 4;
 
-pub struct Bounds {
+pub struct StaticBounds {
     /// No task starts earlier.
     pub start: Vec<f64>,
     /// No task finishes earlier.
@@ -32,16 +37,11 @@ pub struct Bounds {
     pub loss: f64,
 }
 
-impl Bounds {
-    pub fn new(instance: &Instance, stop: &Stop) -> Bounds {
-        let count = instance.tasks.len();
-        let mut users = vec![Vec::new(); instance.resources.len()];
-        for (index, task) in instance.tasks.iter().enumerate() {
-            task.uses
-                .iter()
-                .for_each(|&(resource, amount)| users[resource].push((index, amount)));
-        }
-        let mut bounds = Bounds {
+impl StaticBounds {
+    pub fn new(instance: &Instance, stop: &Stop) -> StaticBounds {
+        let _span = tracing::info_span!("bounds").entered();
+        let (count, users) = (instance.tasks.len(), instance.users());
+        let mut bounds = StaticBounds {
             start: vec![0.0; count],
             finish: vec![0.0; count],
             tail: Vec::new(),
@@ -51,12 +51,8 @@ impl Bounds {
             loss: 0.0,
         };
         // Later finishes delay what jobs add to the supplies, which delays finishes again.
-        let rounds = if instance.tasks.iter().any(|task| !task.adds.is_empty()) {
-            4
-        } else {
-            1
-        };
-        for _ in 0..rounds {
+        let adds = instance.tasks.iter().any(|task| !task.adds.is_empty());
+        for _ in 0..if adds { ROUNDS_WITH_ADDS } else { 1 } {
             bounds.walk_forward(instance, &bounds.inflows(instance), &users, stop);
         }
         let inflows = bounds.inflows(instance);
@@ -86,15 +82,10 @@ impl Bounds {
     /// Each resource's inflow if every task finished at its earliest.
     fn inflows(&self, instance: &Instance) -> Vec<Steps> {
         let mut rises = vec![Vec::new(); instance.resources.len()];
-        for (task, &finish) in instance
-            .tasks
-            .iter()
-            .zip(&self.finish)
-            .filter(|(_, finish)| finish.is_finite())
-        {
-            task.adds
-                .iter()
-                .for_each(|&(resource, rate)| rises[resource].push((finish, rate)));
+        for (task, &finish) in instance.tasks.iter().zip(&self.finish) {
+            for &(resource, rate) in task.adds.iter().filter(|_| finish.is_finite()) {
+                rises[resource].push((finish, rate));
+            }
         }
         let resources = instance.resources.iter().zip(rises);
         resources
@@ -113,11 +104,8 @@ impl Bounds {
             if index % 64 == 63 && stop.is_due() {
                 return;
             }
-            let mut start = task
-                .predecessors
-                .iter()
-                .map(|&before| self.finish[before])
-                .fold(0.0, f64::max);
+            let mut start = task.release(&self.finish);
+            // The ancestors that cannot start before some moment draw all that they need after it.
             if let Some(ancestors) = self.ancestors.get(index).filter(|_| start.is_finite()) {
                 for (resource, inflow) in inflows.iter().enumerate() {
                     let earlier = users[resource].iter().filter(|user| ancestors[user.0]);
@@ -152,10 +140,8 @@ impl Bounds {
         let tasks = &instance.tasks;
         let mut tail = vec![0.0; tasks.len()];
         for (index, task) in tasks.iter().enumerate().rev() {
-            let paths = task
-                .successors
-                .iter()
-                .map(|&next| tail[next] + tasks[next].shortest());
+            let successors = task.successors.iter();
+            let paths = successors.map(|&next| tail[next] + tasks[next].shortest());
             let mut longest = paths.fold(own(index), f64::max);
             for (resource, users) in instance.resources.iter().zip(users) {
                 if !resource.storable && !self.ancestors.is_empty() {
@@ -183,11 +169,9 @@ impl Bounds {
 
     /// The least share of the task that is left at the horizon.
     pub fn left(&self, instance: &Instance, task: usize) -> f64 {
-        let (most, time) = (
-            instance.tasks[task].most,
-            instance.horizon - self.start[task],
-        );
-        if self.finish[task] <= instance.horizon * (1.0 + 1e-9) {
+        let most = instance.tasks[task].most;
+        let time = instance.horizon - self.start[task];
+        if self.finish[task] <= instance.horizon * (1.0 + ACCUMULATED) {
             0.0
         } else if time <= 0.0 || most.is_infinite() {
             1.0
@@ -220,7 +204,8 @@ fn given_before(instance: &Instance, resource: usize, inflow: &Steps, time: f64)
 fn ancestors(instance: &Instance) -> Vec<Vec<bool>> {
     let count = instance.tasks.len();
     let mut rows: Vec<Vec<bool>> = Vec::new();
-    let small = count <= MOST_FOR_ANCESTRY && instance.resources.len() <= 20;
+    let small =
+        count <= MOST_FOR_ANCESTRY && instance.resources.len() <= MOST_RESOURCES_FOR_ANCESTRY;
     for task in instance.tasks.iter().filter(|_| small) {
         let mut row = vec![false; count];
         for &before in &task.predecessors {
@@ -237,13 +222,13 @@ fn ancestors(instance: &Instance) -> Vec<Vec<bool>> {
 /// When a task that has a resource to itself from `start` on is done.
 fn finish_alone(inflow: &Steps, start: f64, amount: f64, task: &Task) -> f64 {
     let mut left = 1.0;
-    for (from, to, level) in inflow.pieces(start, f64::INFINITY) {
+    for Plateau { from, to, level } in inflow.pieces(start, f64::INFINITY) {
         let rate = task.most.min(level / amount);
-        if rate < task.least * (1.0 - 1e-9) {
+        if rate < task.least * (1.0 - ACCUMULATED) {
             // The task cannot pause, so it starts after this piece.
             left = 1.0;
         } else if rate > 0.0 {
-            if left <= rate * (to - from) + 1e-9 {
+            if left <= rate * (to - from) + ACCUMULATED {
                 return to.min(from + left / rate);
             }
             left -= rate * (to - from);
@@ -253,15 +238,8 @@ fn finish_alone(inflow: &Steps, start: f64, amount: f64, task: &Task) -> f64 {
 }
 
 fn cheapest_bill(instance: &Instance) -> f64 {
-    let cheapest: Vec<f64> = instance
-        .resources
-        .iter()
-        .map(|r| r.price.least(0.0, instance.horizon))
-        .collect();
-    instance
-        .tasks
-        .iter()
-        .flat_map(|task| &task.uses)
-        .map(|&(resource, amount)| amount * cheapest[resource])
-        .sum()
+    let least = |resource: &Resource| resource.price.least(0.0, instance.horizon);
+    let cheapest: Vec<f64> = instance.resources.iter().map(least).collect();
+    let uses = instance.tasks.iter().flat_map(|task| &task.uses);
+    uses.map(|&(it, amount)| amount * cheapest[it]).sum()
 }

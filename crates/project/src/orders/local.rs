@@ -11,7 +11,8 @@ use taktline_model::project::Objective;
 use super::Context;
 use super::order::order_of;
 use super::program::OrderProgram;
-use crate::method::{Policy, integrate};
+use crate::approximation::{Policy, integrate};
+use crate::instance::Task;
 use crate::simplex::Failure;
 use crate::trajectory::Trajectory;
 
@@ -29,6 +30,7 @@ pub struct Local<'a> {
     /// The plan that kicks start from. It may be a little worse than the best.
     current: Option<Trajectory>,
     failures: usize,
+    lp_solves: u64,
     pub effort: u64,
 }
 
@@ -40,8 +42,13 @@ impl<'a> Local<'a> {
             random,
             current: None,
             failures: 0,
+            lp_solves: 0,
             effort: 0,
         }
+    }
+
+    pub fn log(&self) {
+        tracing::info!(lp_solves = self.lp_solves, "local search");
     }
 
     pub fn is_stuck(&self) -> bool {
@@ -76,36 +83,25 @@ impl<'a> Local<'a> {
 
     /// The best plan in one of the orders that `trajectory` keeps.
     fn solve(&mut self, trajectory: &Trajectory, lag: Option<f64>) -> Option<Trajectory> {
-        let Context {
-            instance,
-            incumbent,
-            ..
-        } = self.context;
+        let (instance, incumbent) = (self.context.instance, self.context.incumbent);
         let (order, times) = order_of(instance, trajectory, lag, || self.random.random());
         // With the times fixed, the backlog is linear in the work.
         let times = (instance.objective == Objective::Backlog).then_some(times.as_slice());
-        let solved = OrderProgram::new(self.context, &order, times, f64::INFINITY).and_then(
-            |mut program| {
-                let solved = program.solve(f64::INFINITY, &incumbent.run.stop);
-                self.effort += program.program.effort();
-                solved.map(|_| program.offer())
-            },
-        );
-        self.failures = if matches!(solved, Err(Failure::GaveUp)) {
-            self.failures + 1
-        } else {
-            0
-        };
+        let built = OrderProgram::new(self.context, &order, times, f64::INFINITY);
+        let solved = built.and_then(|mut program| {
+            let solved = program.solve(f64::INFINITY, &incumbent.run.stop);
+            self.lp_solves += 1;
+            self.effort += program.program.effort();
+            solved.map(|_| program.offer())
+        });
+        let gave_up = matches!(solved, Err(Failure::GaveUp));
+        self.failures = if gave_up { self.failures + 1 } else { 0 };
         solved.ok()
     }
 
     /// Plans anew near the current plan, and descends from there.
     pub fn kick(&mut self) {
-        let Context {
-            instance,
-            incumbent,
-            ..
-        } = self.context;
+        let (instance, incumbent) = (self.context.instance, self.context.incumbent);
         if self.current.is_none() || self.random.random_bool(0.05) {
             self.current = incumbent.trajectory();
         }
@@ -114,39 +110,26 @@ impl<'a> Local<'a> {
             maximise: !instance.has_running_cost() && self.random.random_bool(0.3),
             ..Policy::by_priority(&prices)
         };
-        self.effort += 20_000 + 3_000 * (instance.tasks.len() + instance.ticks.len()) as u64;
+        self.effort += 20_000 + 3_000 * (instance.tasks.len() + instance.breakpoints.len()) as u64;
         let Some(found) = integrate(instance, &policy, &incumbent.run.stop) else {
             return;
         };
         incumbent.offer(&found, None);
         let found = self.polish(found);
         let slack = 1.0 + 0.005 * self.random.random::<f64>();
-        if found.overrun == 0.0
-            && self
-                .current
-                .as_ref()
-                .is_none_or(|current| found.loss <= current.loss * slack)
-        {
+        if found.overrun == 0.0 && self.current.iter().all(|it| found.loss <= it.loss * slack) {
             self.current = Some(found);
         }
     }
 
     /// Prices that rank the tasks by their finishes in the current plan, with noise.
     fn blurred_prices(&mut self) -> Vec<f64> {
-        let Context {
-            instance, bounds, ..
-        } = self.context;
-        let finishes = self
-            .current
-            .as_ref()
-            .map_or(&bounds.finish, |current| &current.finish);
-        let end = finishes
-            .iter()
-            .copied()
-            .filter(|finish| finish.is_finite())
-            .fold(instance.unit, f64::max);
+        let (instance, earliest) = (self.context.instance, &self.context.bounds.finish);
+        let finishes = self.current.as_ref().map_or(earliest, |it| &it.finish);
+        let finite = finishes.iter().copied().filter(|finish| finish.is_finite());
+        let end = finite.fold(instance.unit, f64::max);
         let noise = self.random.random::<f64>().powi(2);
-        let price = |(task, finish): (&crate::instance::Task, &f64)| {
+        let price = |(task, finish): (&Task, &f64)| {
             task.size * (1.01 - (finish / end).min(1.0) + noise * self.random.random::<f64>())
         };
         instance.tasks.iter().zip(finishes).map(price).collect()

@@ -14,13 +14,14 @@ mod tree;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use taktline_model::project::Objective;
+use taktline_search::on_threads;
 
 use self::local::Local;
 use self::tree::Tree;
-use crate::bound::Bounds;
-use crate::incumbent::Incumbent;
+use crate::approximation::Iterate;
+use crate::bound::StaticBounds;
+use crate::incumbent::BestPlan;
 use crate::instance::Instance;
-use crate::method::Iterate;
 
 /// Without a time limit, each thread stops after this many arithmetic operations: a few seconds.
 const EFFORT: u64 = 6_000_000_000;
@@ -33,15 +34,21 @@ const MOST_TASKS: usize = 400;
 #[derive(Clone, Copy)]
 struct Context<'a> {
     instance: &'a Instance<'a>,
-    bounds: &'a Bounds,
-    incumbent: &'a Incumbent<'a>,
+    bounds: &'a StaticBounds,
+    incumbent: &'a BestPlan<'a>,
 }
 
 /// Polishes the best trajectory, and then searches until a proof, the time limit or the effort's end.
-pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best: Option<Iterate>) {
+pub fn search(
+    instance: &Instance,
+    bounds: &StaticBounds,
+    incumbent: &BestPlan,
+    best: Option<Iterate>,
+) {
     if instance.tasks.len() > MOST_TASKS {
         return;
     }
+    let _span = tracing::info_span!("orders").entered();
     let context = Context {
         instance,
         bounds,
@@ -56,12 +63,9 @@ pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best:
     let linear = instance.objective != Objective::Backlog;
     let mut tree = linear.then(|| Tree::new(context));
     let provable = tree.as_ref().is_some_and(|tree| tree.proves);
-    // Most small projects end here, before any thread is started.
     tree.iter_mut().for_each(|tree| tree.grow(TURN));
     let exhausted = |tree: &Option<Tree>| tree.as_ref().is_some_and(Tree::is_exhausted);
-    if incumbent.is_over() || exhausted(&tree) {
-        return;
-    }
+    let was_exhausted = exhausted(&tree);
     let effort = match incumbent.run.stop.deadline {
         Some(_) if provable => u64::MAX,
         None if provable => EFFORT,
@@ -71,17 +75,14 @@ pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best:
     let ended = AtomicBool::new(false);
     let goes_on =
         |spent: u64| spent < effort && !ended.load(Ordering::Relaxed) && !incumbent.is_over();
-    std::thread::scope(|scope| {
-        for thread in 1..settings.threads as u64 {
-            let work = move || {
-                let mut local = Local::new(context, settings.seed.wrapping_add(thread));
-                while goes_on(local.effort) && !local.is_stuck() {
-                    local.kick();
-                }
-            };
-            // If the system has no more threads, the search does without.
-            drop(std::thread::Builder::new().spawn_scoped(scope, work));
+    let other = |thread: usize| {
+        let mut local = Local::new(context, settings.seed.wrapping_add(thread as u64));
+        while goes_on(local.effort) && !local.is_stuck() {
+            local.kick();
         }
+        local.log();
+    };
+    let lead = || {
         loop {
             let grown = tree.as_ref().map_or(0, |tree| tree.effort);
             if !goes_on(first.effort + grown) || exhausted(&tree) {
@@ -94,5 +95,10 @@ pub fn search(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent, best:
             }
         }
         ended.store(true, Ordering::Relaxed);
-    });
+    };
+    // Most small projects are over by now, and start no thread.
+    let is_over = incumbent.is_over() || was_exhausted;
+    on_threads(if is_over { 1 } else { settings.threads }, lead, other);
+    first.log();
+    tree.iter().for_each(Tree::log);
 }

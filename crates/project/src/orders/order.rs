@@ -14,8 +14,8 @@ pub enum Event {
     Start(usize),
     /// A task other than a milestone is done.
     Finish(usize),
-    /// The next tick comes.
-    Tick,
+    /// The next breakpoint comes.
+    Breakpoint,
 }
 
 /// Events that happen at once, and end a phase.
@@ -35,8 +35,8 @@ pub struct Cursor<'a> {
     instance: &'a Instance<'a>,
     pub stages: Vec<Stage>,
     waiting: Vec<usize>,
-    /// How many ticks have come.
-    pub ticks: usize,
+    /// How many breakpoints have come.
+    pub breakpoints: usize,
     /// What finished tasks add to each supply.
     pub added: Vec<f64>,
     /// The finished tasks, in order.
@@ -50,15 +50,12 @@ impl<'a> Cursor<'a> {
             instance,
             stages: vec![Stage::Blocked; tasks.len()],
             waiting: tasks.iter().map(|task| task.predecessors.len()).collect(),
-            ticks: 0,
+            breakpoints: 0,
             added: vec![0.0; instance.resources.len()],
             done: Vec::new(),
         };
-        cursor.release(
-            (0..tasks.len())
-                .filter(|&task| tasks[task].predecessors.is_empty())
-                .collect(),
-        );
+        let first = (0..tasks.len()).filter(|&task| tasks[task].predecessors.is_empty());
+        cursor.release(first.collect());
         cursor
     }
 
@@ -80,21 +77,18 @@ impl<'a> Cursor<'a> {
         task.adds
             .iter()
             .for_each(|&(resource, rate)| self.added[resource] += rate);
-        task.successors
-            .iter()
-            .for_each(|&next| self.waiting[next] -= 1);
-        task.successors
-            .iter()
-            .copied()
-            .filter(|&next| self.waiting[next] == 0)
-            .collect()
+        let release = |&next: &usize| {
+            self.waiting[next] -= 1;
+            (self.waiting[next] == 0).then_some(next)
+        };
+        task.successors.iter().filter_map(release).collect()
     }
 
     pub fn apply(&mut self, events: &[Event]) {
         for &event in events {
             match event {
                 Event::Start(task) => self.stages[task] = Stage::Running,
-                Event::Tick => self.ticks += 1,
+                Event::Breakpoint => self.breakpoints += 1,
                 Event::Finish(task) => {
                     let released = self.finish(task);
                     self.release(released);
@@ -110,64 +104,42 @@ impl<'a> Cursor<'a> {
     /// Whether everything is done or the horizon has come.
     pub fn is_complete(&self) -> bool {
         self.done.len() == self.stages.len()
-            || (self.instance.horizon.is_finite() && self.ticks == self.instance.ticks.len())
+            || (self.instance.horizon.is_finite()
+                && self.breakpoints == self.instance.breakpoints.len())
     }
 
     /// The moves that may come next. Every plan is in some order that is made of such moves.
     pub fn moves(&self) -> Vec<Move> {
         let (instance, tasks) = (self.instance, &self.instance.tasks);
-        let mut sets: Vec<Vec<usize>> = self
-            .at(Stage::Running)
-            .filter(|&task| matters(instance, task))
-            .map(|task| vec![task])
-            .collect();
-        for task in self
-            .at(Stage::Blocked)
-            .filter(|&task| !is_idle_end(instance, task))
-        {
-            let awaited = || {
-                tasks[task]
-                    .predecessors
-                    .iter()
-                    .copied()
-                    .filter(|&before| self.stages[before] != Stage::Done)
-            };
-            if awaited().all(|before| self.stages[before] == Stage::Running) {
-                sets.push(awaited().collect());
+        let noted = self.at(Stage::Running).filter(|&it| matters(instance, it));
+        let mut sets: Vec<Vec<usize>> = noted.map(|task| vec![task]).collect();
+        for task in self.at(Stage::Blocked) {
+            let before = tasks[task].predecessors.iter().copied();
+            let awaited = before.filter(|&it| self.stages[it] != Stage::Done);
+            let all_run = awaited.clone().all(|it| self.stages[it] == Stage::Running);
+            if all_run && !is_idle_end(instance, task) {
+                sets.push(awaited.collect());
             }
         }
         sets.sort();
         sets.dedup();
         // A larger set is its subset and then the rest, with a phase of no length between.
         let is_least = |set: &&Vec<usize>| {
-            !sets
-                .iter()
-                .any(|other| other.len() < set.len() && other.iter().all(|task| set.contains(task)))
+            let mut smaller = sets.iter().filter(|other| other.len() < set.len());
+            !smaller.any(|other| other.iter().all(|task| set.contains(task)))
         };
-        let mut moves: Vec<Move> = sets
-            .iter()
-            .filter(is_least)
-            .map(|set| set.iter().copied().map(Event::Finish).collect())
-            .collect();
-        let held: Vec<usize> = self
-            .at(Stage::Running)
-            .flat_map(|task| tasks[task].apart.iter().copied())
-            .collect();
-        let free = |&task: &usize| tasks[task].apart.iter().all(|group| !held.contains(group));
-        moves.extend(
-            self.at(Stage::Ready)
-                .filter(free)
-                .map(|task| vec![Event::Start(task)]),
-        );
+        let finishes = |set: &Vec<usize>| set.iter().copied().map(Event::Finish).collect();
+        let mut moves: Vec<Move> = sets.iter().filter(is_least).map(finishes).collect();
+        let held = Vec::from_iter(self.at(Stage::Running).flat_map(|task| &tasks[task].apart));
+        let free = |&task: &usize| tasks[task].apart.iter().all(|group| !held.contains(&group));
+        let startable = self.at(Stage::Ready).filter(free);
+        moves.extend(startable.map(|task| vec![Event::Start(task)]));
         if moves.is_empty() && instance.must_finish {
             moves.push(self.at(Stage::Running).map(Event::Finish).collect());
         }
-        if instance
-            .ticks
-            .get(self.ticks)
-            .is_some_and(|&tick| tick < instance.horizon || !instance.must_finish)
-        {
-            moves.push(vec![Event::Tick]);
+        let next = instance.breakpoints.get(self.breakpoints);
+        if next.is_some_and(|&breakpoint| breakpoint < instance.horizon || !instance.must_finish) {
+            moves.push(vec![Event::Breakpoint]);
         }
         moves
     }
@@ -194,6 +166,13 @@ fn is_idle_end(instance: &Instance, task: usize) -> bool {
         && !matters(instance, task)
 }
 
+/// When an event happens. Of those at one time, finishes rank below 1, starts below 2, and the end at 2.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Key {
+    time: f64,
+    rank: f64,
+}
+
 /// An order that the trajectory keeps, with the time of each move.
 ///
 /// `lag` places each release between the last predecessor's finish (0) and the task's start (1), or
@@ -205,74 +184,45 @@ pub fn order_of(
     lag: Option<f64>,
     mut chance: impl FnMut() -> f64,
 ) -> (Vec<Move>, Vec<f64>) {
-    const NEVER: (f64, f64) = (f64::INFINITY, 0.0);
-    let earlier = |a: (f64, f64), b: (f64, f64)| if b < a { b } else { a };
+    let key = |time, rank| Key { time, rank };
+    let never = key(f64::INFINITY, 0.0);
+    let earlier = |a: Key, b: Key| if b < a { b } else { a };
     let end = if instance.must_finish {
         trajectory.end()
     } else {
         instance.horizon
     };
-    // An event's key is its time and a tie-break: finishes below 1, starts below 2, the end at 2.
-    let mut events = Vec::new();
-    let mut releases = vec![NEVER; instance.tasks.len()];
+    let (mut events, last) = (Vec::new(), key(end, 2.0));
+    let mut releases = vec![never; instance.tasks.len()];
     for (index, task) in instance.tasks.iter().enumerate().rev() {
-        let own = if matters(instance, index) {
-            (trajectory.finish[index], chance())
-        } else {
-            NEVER
-        };
-        let needed = task
-            .successors
-            .iter()
-            .map(|&next| releases[next])
-            .fold(own, earlier);
+        let finish = trajectory.finish[index];
+        let own = matters(instance, index).then(|| key(finish, chance()));
+        let later = task.successors.iter().map(|&next| releases[next]);
+        let needed = later.fold(own.unwrap_or(never), earlier);
         if task.is_milestone() {
-            releases[index] = if trajectory.finish[index].is_finite() {
-                needed
-            } else {
-                NEVER
-            };
+            releases[index] = if finish.is_finite() { needed } else { never };
             continue;
         }
-        let (ready, start) = (
-            trajectory.release(instance, index),
-            trajectory.legs[index].first().map(|leg| leg.from),
-        );
+        let ready = trajectory.release(instance, index);
+        let start = trajectory.legs[index].first().map(|leg| leg.from);
         if ready.is_finite() {
             let start = start.unwrap_or(end);
             let lag = lag.unwrap_or_else(|| (3.0 * chance() - 1.0).max(0.0));
-            releases[index] = (
-                if lag < 1.0 {
-                    start.min(ready + lag * (start - ready))
-                } else {
-                    start
-                },
-                chance(),
-            );
+            let lagged = start.min(ready + lag * (start - ready));
+            releases[index] = key(if lag < 1.0 { lagged } else { start }, chance());
         }
-        events.extend(
-            start
-                .filter(|_| task.is_gated())
-                .map(|start| ((start, 1.0 + chance()), Event::Start(index))),
-        );
-        if needed.0.is_finite() || instance.must_finish {
-            events.push((earlier(needed, (end, 2.0)), Event::Finish(index)));
+        if let Some(start) = start.filter(|_| task.is_gated()) {
+            events.push((key(start, 1.0 + chance()), Event::Start(index)));
+        }
+        if needed.time.is_finite() || instance.must_finish {
+            events.push((earlier(needed, last), Event::Finish(index)));
         }
     }
-    let ticks = instance
-        .ticks
-        .iter()
-        .filter(|&&tick| tick < end.min(instance.horizon));
-    events.extend(ticks.map(|&tick| ((tick, 2.0 * chance()), Event::Tick)));
-    events.extend((!instance.must_finish).then_some(((end, 2.0), Event::Tick)));
-    events.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
-    let moves = events.chunk_by(|a, b| a.0 == b.0);
-    moves
-        .map(|events| {
-            (
-                events.iter().map(|event| event.1).collect::<Move>(),
-                events[0].0.0,
-            )
-        })
-        .unzip()
+    let breakpoints = (instance.breakpoints.iter()).filter(|&&it| it < end.min(instance.horizon));
+    events.extend(breakpoints.map(|&time| (key(time, 2.0 * chance()), Event::Breakpoint)));
+    events.extend((!instance.must_finish).then_some((last, Event::Breakpoint)));
+    events.sort_by(|(a, _), (b, _)| a.time.total_cmp(&b.time).then(a.rank.total_cmp(&b.rank)));
+    let timed =
+        |same: &[(Key, Event)]| (Move::from_iter(same.iter().map(|it| it.1)), same[0].0.time);
+    events.chunk_by(|a, b| a.0 == b.0).map(timed).unzip()
 }

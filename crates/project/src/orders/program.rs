@@ -11,6 +11,7 @@ use super::Context;
 use super::order::{Cursor, Event, Move, Stage};
 use crate::instance::Instance;
 use crate::simplex::{Failure, Program, Terms};
+use crate::tolerance::ACCUMULATED;
 
 /// The dense simplex method seldom finishes a larger program within its effort.
 pub const MOST_VARIABLES: usize = 2_500;
@@ -89,16 +90,10 @@ impl<'a> OrderProgram<'a> {
             constant: instance.constant,
         };
         built.note_finishes(0);
+        let mut from = 0.0;
         for (index, events) in order.iter().enumerate() {
-            built.add_move(
-                events,
-                times.map(|times| {
-                    (
-                        index.checked_sub(1).map_or(0.0, |last| times[last]),
-                        times[index],
-                    )
-                }),
-            )?;
+            let to = times.map(|times| times[index]);
+            built.add_move(events, to.map(|to| (std::mem::replace(&mut from, to), to)))?;
         }
         built.add_leftovers();
         if !built.cursor.is_complete() {
@@ -109,41 +104,30 @@ impl<'a> OrderProgram<'a> {
         Ok(built)
     }
 
-    /// The beginning and the end of the time between ticks that has this number.
-    pub(super) fn interval(&self, ticks: usize) -> (f64, f64) {
-        let all = &self.instance.ticks;
+    /// The beginning and the end of the time between breakpoints that has this number.
+    pub(super) fn interval(&self, breakpoints: usize) -> (f64, f64) {
+        let all = &self.instance.breakpoints;
+        let opens = all[..breakpoints].last().copied().unwrap_or(0.0);
         (
-            all[..ticks].last().copied().unwrap_or(0.0),
-            all.get(ticks).copied().unwrap_or(f64::INFINITY),
+            opens,
+            all.get(breakpoints).copied().unwrap_or(f64::INFINITY),
         )
     }
 
     fn add_move(&mut self, events: &[Event], fixed: Option<(f64, f64)>) -> Result<(), Failure> {
-        let (opens, closes) = self.interval(self.cursor.ticks);
+        let (opens, closes) = self.interval(self.cursor.breakpoints);
         let end = match fixed {
             Some((_, time)) => (time, time),
-            None => (
-                if events.contains(&Event::Tick) {
-                    closes
-                } else {
-                    opens
-                },
-                closes,
-            ),
+            None if events.contains(&Event::Breakpoint) => (closes, closes),
+            None => (opens, closes),
         };
         let tasks: Vec<usize> = self.cursor.at(Stage::Running).collect();
         let phase = self.add_phase(opens, end, &tasks, &self.cursor.added.clone())?;
         for &(task, work) in &phase.work {
             let task = &self.instance.tasks[task];
             if task.least > 0.0 {
-                self.program.at_least(
-                    vec![
-                        (work, 1.0),
-                        (phase.to, -task.least),
-                        (phase.from, task.least),
-                    ],
-                    0.0,
-                );
+                let (to, from) = ((phase.to, -task.least), (phase.from, task.least));
+                self.program.at_least(vec![(work, 1.0), to, from], 0.0);
             }
             if let (Objective::Backlog, Some((from, to))) = (self.instance.objective, fixed) {
                 self.program.add_cost(work, task.weight * 0.5 * (from + to));
@@ -185,31 +169,18 @@ impl<'a> OrderProgram<'a> {
             // A bound of 1 would be reached, and would take the shadow price from the task's total.
             let variable = self.program.variable(0.0, 2.0, 1.0);
             self.program.add_cost(variable, instance.price(index, time));
-            self.program.at_most(
-                [(variable, 1.0)]
-                    .into_iter()
-                    .chain(length(-task.most))
-                    .collect(),
-                0.0,
-            );
-            self.add_square(
-                task.curvature,
-                vec![(variable, 1.0)],
-                length(1.0).to_vec(),
-                instance.unit,
-            );
+            let share = vec![(variable, 1.0)];
+            self.program
+                .at_most([&share[..], &length(-task.most)].concat(), 0.0);
+            self.add_square(task.curvature, share, length(1.0).to_vec(), instance.unit);
             task.uses
                 .iter()
                 .for_each(|&(resource, amount)| draws[resource].push((variable, amount)));
             self.work[index].push(variable);
             work.push((index, variable));
         }
-        let inflows: Vec<f64> = instance
-            .resources
-            .iter()
-            .zip(added)
-            .map(|(resource, added)| resource.inflow.at(time) + added)
-            .collect();
+        let inflow = |it: usize| instance.resources[it].inflow.at(time) + added[it];
+        let inflows: Vec<f64> = (0..added.len()).map(inflow).collect();
         for (index, (resource, mut terms)) in instance.resources.iter().zip(draws).enumerate() {
             let drawn = !terms.is_empty();
             if resource.watched && drawn {
@@ -266,10 +237,8 @@ impl<'a> OrderProgram<'a> {
 
     fn add_totals(&mut self) {
         for (index, task) in self.instance.tasks.iter().enumerate() {
-            let shares = self.work[index]
-                .iter()
-                .chain([&self.left[index]])
-                .map(|&variable| (variable, 1.0));
+            let shares = self.work[index].iter().chain([&self.left[index]]);
+            let shares = shares.map(|&variable| (variable, 1.0));
             let (least, most) = if task.is_milestone() {
                 (0.0, f64::INFINITY)
             } else {
@@ -327,33 +296,28 @@ impl<'a> OrderProgram<'a> {
     }
 
     /// Cuts off each square that is too low by more than `least`, and returns their total error.
+    ///
+    /// A cut is `variable >= 2 * slope * form - slope^2 * length`. It holds at any slope, since
+    /// `(form - slope * length)^2 >= 0`, so the program stays a relaxation.
     fn add_tangents(&mut self, least: f64) -> f64 {
         let mut total = 0.0;
-        for Square {
-            variable,
-            weight,
-            form,
-            length,
-        } in &self.squares
-        {
-            let value = |terms: &Terms| {
-                terms
-                    .iter()
-                    .map(|term| term.1 * self.program.value(term.0))
-                    .sum::<f64>()
-            };
+        for square in &self.squares {
+            let (variable, weight) = (square.variable, square.weight);
+            let Square { form, length, .. } = square;
+            let term = |&(variable, factor): &(usize, f64)| factor * self.program.value(variable);
+            let value = |terms: &Terms| terms.iter().map(term).sum::<f64>();
             let (amount, time) = (value(form), value(length));
-            let slope = if time > 1e-9 * self.instance.unit.min(1.0) {
+            let slope = if time > ACCUMULATED * self.instance.unit.min(1.0) {
                 amount / time
             } else {
                 0.0
             };
-            let error = weight * (slope * amount - self.program.value(*variable));
+            let error = weight * (slope * amount - self.program.value(variable));
             if error > least {
                 let terms = form.iter().map(|term| (term.0, -2.0 * slope * term.1));
                 let terms = terms.chain(length.iter().map(|term| (term.0, slope * slope * term.1)));
                 self.program
-                    .at_least(terms.chain([(*variable, 1.0)]).collect(), 0.0);
+                    .at_least(terms.chain([(variable, 1.0)]).collect(), 0.0);
                 total += error;
             }
         }

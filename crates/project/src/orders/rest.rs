@@ -1,11 +1,12 @@
 //! The relaxation of what follows the beginning of an order.
 //!
-//! Every unfinished task may run in one further phase between each two ticks, with all that any of
+//! Every unfinished task may run in one further phase between each two breakpoints, with all that any of
 //! them would add to the supplies. Precedence returns as chains: a task finishes no sooner than its
 //! predecessors plus its remaining work at its greatest rate.
 
 use taktline_model::project::Objective;
 
+use super::order::Stage;
 use super::program::OrderProgram;
 use crate::simplex::{Failure, Terms};
 
@@ -17,12 +18,8 @@ impl OrderProgram<'_> {
             .collect();
         let (begin, known) = (self.now, self.work.iter().map(Vec::len).collect::<Vec<_>>());
         self.add_last_phases(&open, cutoff)?;
-        let rest: Vec<Vec<usize>> = self
-            .work
-            .iter()
-            .zip(known)
-            .map(|(work, known)| work[known..].to_vec())
-            .collect();
+        let work = self.work.iter().zip(known);
+        let rest: Vec<Vec<usize>> = work.map(|(work, known)| work[known..].to_vec()).collect();
         for &task in &open {
             self.add_chain(task, begin, &rest[task]);
         }
@@ -45,11 +42,8 @@ impl OrderProgram<'_> {
         for &(resource, rate) in open.iter().flat_map(|&task| &instance.tasks[task].adds) {
             added[resource] += rate;
         }
-        let working: Vec<usize> = open
-            .iter()
-            .copied()
-            .filter(|&task| !instance.tasks[task].is_milestone())
-            .collect();
+        let mut working = open.to_vec();
+        working.retain(|&task| !instance.tasks[task].is_milestone());
         // Where time is free, a plan may as well go on to the horizon.
         let (earliest_end, latest_end) = match instance.overhead {
             0.0 => (f64::INFINITY, instance.horizon),
@@ -58,19 +52,15 @@ impl OrderProgram<'_> {
                 instance.horizon.min(cutoff / overhead),
             ),
         };
-        for ticks in self.cursor.ticks..=instance.ticks.len() {
-            let (opens, closes) = self.interval(ticks);
-            if opens >= latest_end && ticks > self.cursor.ticks {
+        for breakpoints in self.cursor.breakpoints..=instance.breakpoints.len() {
+            let (opens, closes) = self.interval(breakpoints);
+            if opens >= latest_end && breakpoints > self.cursor.breakpoints {
                 break;
             }
             let passed = closes <= earliest_end && closes.is_finite();
-            let phase = self.add_phase(
-                opens,
-                (if passed { closes } else { 0.0 }, closes),
-                &working,
-                &added,
-            )?;
-            if ticks > self.cursor.ticks {
+            let end = (if passed { closes } else { 0.0 }, closes);
+            let phase = self.add_phase(opens, end, &working, &added)?;
+            if breakpoints > self.cursor.breakpoints {
                 self.program
                     .at_most(vec![(phase.to, 1.0), (phase.from, -1.0)], closes - opens);
             }
@@ -91,26 +81,18 @@ impl OrderProgram<'_> {
     fn add_chain(&mut self, index: usize, begin: usize, rest: &[usize]) {
         let (instance, bounds) = (self.instance, self.context.bounds);
         let task = &instance.tasks[index];
-        let finish = self.program.variable(
-            bounds.finish[index].min(instance.horizon),
-            instance.horizon,
-            instance.unit,
-        );
+        let (earliest, horizon) = (bounds.finish[index], instance.horizon);
+        let finish = (self.program).variable(earliest.min(horizon), horizon, instance.unit);
         self.finishes[index] = Some(finish);
         let duration = if task.most > 0.0 {
             task.shortest()
         } else {
             0.0
         };
-        let open = task
-            .predecessors
-            .iter()
-            .filter(|&&before| self.cursor.stages[before] != super::order::Stage::Done);
-        for earlier in open
-            .clone()
-            .filter_map(|&before| self.finishes[before])
-            .chain([begin])
-        {
+        let before = task.predecessors.iter();
+        let open = before.filter(|&&it| self.cursor.stages[it] != Stage::Done);
+        let finishes = open.clone().filter_map(|&before| self.finishes[before]);
+        for earlier in finishes.chain([begin]) {
             let work = rest.iter().map(|&variable| (variable, -duration));
             self.program
                 .at_least(work.chain([(finish, 1.0), (earlier, -1.0)]).collect(), 0.0);
@@ -120,15 +102,11 @@ impl OrderProgram<'_> {
                 .at_least(vec![(self.goal(), 1.0), (finish, -1.0)], bounds.tail[index]);
             return;
         }
-        self.program.at_least(
-            vec![(finish, 1.0), (self.left[index], -instance.horizon)],
-            0.0,
-        );
+        // A task with work left has the horizon as its finish, and one that waits for it has all its work left.
+        let left = self.left[index];
+        (self.program).at_least(vec![(finish, 1.0), (left, -horizon)], 0.0);
         for &before in open {
-            self.program.at_least(
-                vec![(self.left[index], 1.0), (self.left[before], -1.0)],
-                0.0,
-            );
+            (self.program).at_least(vec![(left, 1.0), (self.left[before], -1.0)], 0.0);
         }
     }
 
@@ -140,10 +118,7 @@ impl OrderProgram<'_> {
             return;
         }
         let time = |task: usize| {
-            let entry = instance.tasks[task]
-                .uses
-                .iter()
-                .find(|entry| entry.0 == resource);
+            let entry = instance.tasks[task].uses.iter().find(|it| it.0 == resource);
             entry.map(|entry| (task, entry.1 / instance.resources[resource].peak))
         };
         let terms = |&(task, time): &(usize, f64)| {
@@ -157,11 +132,8 @@ impl OrderProgram<'_> {
             self.program.at_least(urgent.clone(), bounds.tail[user.0]);
         }
         for &task in open {
-            let mut row: Terms = users
-                .iter()
-                .filter(|user| bounds.ancestors[task][user.0])
-                .flat_map(terms)
-                .collect();
+            let ancestors = users.iter().filter(|user| bounds.ancestors[task][user.0]);
+            let mut row: Terms = ancestors.flat_map(terms).collect();
             if let Some(finish) = self.finishes[task].filter(|_| !row.is_empty()) {
                 row.extend([(finish, 1.0), (begin, -1.0)]);
                 self.program.at_least(row, instance.tasks[task].shortest());

@@ -10,11 +10,7 @@ impl OrderProgram<'_> {
     /// Offers the solution to the incumbent, and returns it.
     pub(super) fn offer(&self) -> Trajectory {
         let trajectory = self.trajectory();
-        let duals: Vec<f64> = self
-            .totals
-            .iter()
-            .map(|&row| self.program.dual(row))
-            .collect();
+        let duals = Vec::from_iter(self.totals.iter().map(|&row| self.program.dual(row)));
         self.context.incumbent.offer(&trajectory, Some(&duals));
         trajectory
     }
@@ -22,18 +18,18 @@ impl OrderProgram<'_> {
     fn trajectory(&self) -> Trajectory {
         let instance = self.instance;
         let mut trajectory = Trajectory::new(instance.tasks.len());
-        let instant = NOISE
-            * instance
-                .tasks
-                .iter()
-                .map(|task| task.shortest())
-                .filter(|&time| time > 0.0)
-                .fold(instance.unit, f64::min);
+        let durations = instance.tasks.iter().map(|task| task.shortest());
+        let durations = durations.filter(|&time| time > 0.0);
+        let instant = NOISE * durations.fold(instance.unit, f64::min);
         let mut from = 0.0;
         for phase in &self.phases {
             let end = self.program.value(phase.to);
-            let tick = instance.next_tick((end - instant).next_down());
-            let to = if tick <= end + instant { tick } else { end };
+            let breakpoint = instance.next_breakpoint((end - instant).next_down());
+            let to = if breakpoint <= end + instant {
+                breakpoint
+            } else {
+                end
+            };
             if to > from + instant {
                 for (task, rate) in self.rates(phase, to - from) {
                     trajectory.extend(task, Leg { from, to, rate });
@@ -50,7 +46,7 @@ impl OrderProgram<'_> {
                     .map_or(f64::INFINITY, |leg| leg.to);
             }
         }
-        trajectory.judged(instance)
+        trajectory.evaluated(instance)
     }
 
     /// The rates in a phase. In a short one, rounding in the work would else pass the limits.
@@ -63,16 +59,12 @@ impl OrderProgram<'_> {
             let rate = if work > NOISE { work / length } else { 0.0 }
                 .max(task.least)
                 .min(task.most);
-            task.uses
-                .iter()
-                .for_each(|&(resource, amount)| used[resource] += amount * rate);
+            task.draw(rate, &mut used);
             rates.push((index, rate));
         }
         for (task, rate) in &mut rates {
-            let flowing = instance.tasks[*task]
-                .uses
-                .iter()
-                .filter(|entry| !instance.resources[entry.0].storable);
+            let uses = instance.tasks[*task].uses.iter();
+            let flowing = uses.filter(|entry| !instance.resources[entry.0].storable);
             let factors = flowing.map(|&(resource, _)| phase.inflows[resource] / used[resource]);
             *rate *= factors
                 .filter(|&factor| factor < 1.0 - NOISE)

@@ -37,6 +37,7 @@ pub struct Tree<'a> {
     too_large: bool,
     /// Whether the programs are accurate enough for bounds. If not, the tree only finds plans.
     pub proves: bool,
+    lp_solves: u64,
     pub effort: u64,
 }
 
@@ -50,6 +51,7 @@ impl<'a> Tree<'a> {
             unsettled: f64::INFINITY,
             too_large: false,
             proves: context.instance.is_well_scaled(),
+            lp_solves: 0,
             effort: 0,
         };
         if !context.incumbent.is_over() {
@@ -60,6 +62,11 @@ impl<'a> Tree<'a> {
             tree.publish_bound();
         }
         tree
+    }
+
+    pub fn log(&self) {
+        let (nodes, lp_solves) = (self.nodes.len(), self.lp_solves);
+        tracing::info!(nodes, lp_solves, "branch and bound");
     }
 
     /// Whether every order has been looked at.
@@ -90,12 +97,8 @@ impl<'a> Tree<'a> {
             return;
         }
         let incumbent = self.context.incumbent;
-        let open = self
-            .open
-            .peek()
-            .into_iter()
-            .chain(&self.diving)
-            .map(|open| open.bound);
+        let open = self.open.peek().into_iter().chain(&self.diving);
+        let open = open.map(|open| open.bound);
         // The tree has excluded only what is no better than the cutoff, so it proves nothing beyond.
         incumbent.raise_bound(open.fold(self.unsettled.min(incumbent.cutoff()), f64::min));
     }
@@ -138,6 +141,7 @@ impl<'a> Tree<'a> {
         };
         let solved = built.and_then(|mut program| {
             let bound = program.solve(cutoff, &incumbent.run.stop);
+            self.lp_solves += 1;
             self.effort += program.program.effort();
             Ok((bound?.max(inherited), program))
         });
@@ -158,10 +162,7 @@ impl<'a> Tree<'a> {
 /// The greatest has the least bound, and of those is the newest.
 impl Ord for Open {
     fn cmp(&self, other: &Open) -> Ordering {
-        other
-            .bound
-            .total_cmp(&self.bound)
-            .then(self.node.cmp(&other.node))
+        (other.bound.total_cmp(&self.bound)).then(self.node.cmp(&other.node))
     }
 }
 

@@ -13,6 +13,9 @@ use self::tableau::{FEASIBLE, Tableau};
 /// The most entries of a tableau: 128 MB.
 const MOST_ENTRIES: usize = 16 << 20;
 
+/// Rounds of the dual and the primal method before a program is given up.
+const MOST_ROUNDS: usize = 50;
+
 /// Variables with their coefficients.
 pub type Terms = Vec<(usize, f64)>;
 
@@ -72,11 +75,8 @@ impl Program {
         terms
             .iter_mut()
             .for_each(|term| term.1 *= self.columns[term.0].unit);
-        let unit = terms
-            .iter()
-            .map(|term| term.1.abs())
-            .reduce(f64::max)
-            .unwrap_or(1.0);
+        let sizes = terms.iter().map(|term| term.1.abs());
+        let unit = sizes.reduce(f64::max).unwrap_or(1.0);
         terms.iter_mut().for_each(|term| term.1 /= unit);
         self.tableau.effort += 100 + 20 * terms.len() as u64;
         self.rows.push(Row {
@@ -111,11 +111,8 @@ impl Program {
     }
 
     pub fn objective(&self) -> f64 {
-        self.columns
-            .iter()
-            .enumerate()
-            .map(|(index, column)| column.cost * self.value(index))
-            .sum()
+        let cost = |index: usize| self.columns[index].cost * self.value(index);
+        (0..self.size()).map(cost).sum()
     }
 
     /// How fast the objective grows with the row's bounds.
@@ -129,23 +126,15 @@ impl Program {
     /// Solves the program, going on from the last solution if there is one.
     pub fn solve(&mut self, stop: &Stop) -> Result<(), Failure> {
         if self.tableau.values.is_empty() {
-            let costs = self
-                .columns
-                .iter()
-                .map(|column| (column.cost * column.unit).abs());
+            let costs = self.columns.iter().map(|it| (it.cost * it.unit).abs());
             self.cost_unit = costs.fold(f64::MIN_POSITIVE, f64::max);
-            for &Column {
-                cost,
-                least,
-                most,
-                unit,
-            } in &self.columns
-            {
-                self.tableau
-                    .add_column(cost * unit / self.cost_unit, least / unit, most / unit);
+            for column in &self.columns {
+                let cost = column.cost * column.unit / self.cost_unit;
+                let [least, most] = [column.least, column.most].map(|it| it / column.unit);
+                self.tableau.add_column(cost, least, most);
             }
         }
-        for _ in 0..50 {
+        for _ in 0..MOST_ROUNDS {
             self.tableau.perturb();
             self.tableau.make_feasible(stop)?;
             while self.enter_violated_rows()? {
@@ -178,11 +167,7 @@ impl Program {
 
     /// Removes the rounding that pivots have piled up, by one step of iterative refinement.
     fn refine(&mut self) -> Result<(), Failure> {
-        let entered = || {
-            self.rows
-                .iter()
-                .filter_map(|row| Some((row.variable?, &row.terms)))
-        };
+        let entered = || (self.rows.iter()).filter_map(|row| Some((row.variable?, &row.terms)));
         let residual = |tableau: &Tableau, (variable, terms): (usize, &Terms)| {
             (variable, tableau.values[variable] - tableau.activity(terms))
         };

@@ -9,6 +9,8 @@ pub const FEASIBLE: f64 = 1e-10;
 /// How far a reduced cost may have the wrong sign.
 const OPTIMAL: f64 = 1e-12;
 const LEAST_PIVOT: f64 = 1e-9;
+/// A row that misses its bound by more than this is not put down to rounding.
+const CLEARLY_OFF: f64 = 1e-8;
 /// An entry below this is rounding. Dropping it keeps rows sparse.
 const NOISE: f64 = 1e-13;
 /// Most variables of a schedule cost nothing, and the dual method would stall on their ties.
@@ -33,6 +35,14 @@ struct Candidate {
     column: usize,
     pivot: f64,
     ratio: f64,
+}
+
+/// A basic variable that meets its `bound` once the entering one has moved by `step`.
+struct Blocker {
+    row: usize,
+    bound: f64,
+    speed: f64,
+    step: f64,
 }
 
 #[derive(Default)]
@@ -87,10 +97,7 @@ impl Tableau {
     }
 
     pub fn activity(&self, terms: &[(usize, f64)]) -> f64 {
-        terms
-            .iter()
-            .map(|&(variable, coefficient)| coefficient * self.values[variable])
-            .sum()
+        terms.iter().map(|&(it, by)| by * self.values[it]).sum()
     }
 
     pub fn reduced_cost(&self, variable: usize) -> f64 {
@@ -147,13 +154,11 @@ impl Tableau {
             let (least, most) = self.bounds[variable];
             match self.entering_column(row, violation) {
                 Some(column) => self.pivot(row, column, if violation > 0.0 { least } else { most }),
-                None if violation.abs() > 1e-8 => return Err(Failure::Infeasible),
+                None if violation.abs() > CLEARLY_OFF => return Err(Failure::Infeasible),
                 // So small a violation proves nothing: the bound gives way.
                 None => {
-                    self.bounds[variable] = (
-                        least.min(self.values[variable]),
-                        most.max(self.values[variable]),
-                    )
+                    let value = self.values[variable];
+                    self.bounds[variable] = (least.min(value), most.max(value));
                 }
             }
         }
@@ -212,13 +217,9 @@ impl Tableau {
                 candidates.pop();
             }
         }
-        let limits = candidates
-            .iter()
-            .map(|candidate| candidate.ratio + OPTIMAL / candidate.pivot);
+        let limits = candidates.iter().map(|it| it.ratio + OPTIMAL / it.pivot);
         let limit = limits.fold(f64::INFINITY, f64::min);
-        let near = candidates
-            .iter()
-            .filter(|candidate| candidate.ratio <= limit);
+        let near = candidates.iter().filter(|it| it.ratio <= limit);
         near.max_by(|a, b| a.pivot.total_cmp(&b.pivot))
             .map(|best| best.column)
     }
@@ -239,11 +240,7 @@ impl Tableau {
     /// Restores the true costs, and mends by the primal method what the perturbation has changed.
     pub fn make_optimal(&mut self, stop: &Stop) -> Result<(), Failure> {
         let cost = |variable: usize| self.costs.get(variable).copied().unwrap_or(0.0);
-        let mut reduced: Vec<f64> = self
-            .columns
-            .iter()
-            .map(|&variable| cost(variable))
-            .collect();
+        let mut reduced: Vec<f64> = self.columns.iter().copied().map(cost).collect();
         for row in self.rows.iter().filter(|row| cost(row.variable) != 0.0) {
             add_multiple(&mut reduced, cost(row.variable), &row.entries);
         }
@@ -267,34 +264,31 @@ impl Tableau {
     /// Moves a column's variable off its bound until some variable meets one.
     fn descend(&mut self, column: usize) {
         let direction = self.direction(column);
-        let moving = self
-            .rows
-            .iter()
-            .enumerate()
-            .filter(|(_, row)| row.entries[column].abs() > LEAST_PIVOT);
-        let stops = moving.map(|(index, row)| {
-            let (speed, (least, most)) =
-                (row.entries[column] * direction, self.bounds[row.variable]);
+        let mut blockers = Vec::new();
+        for (row, basic) in self.rows.iter().enumerate() {
+            let (speed, (least, most)) = (
+                basic.entries[column] * direction,
+                self.bounds[basic.variable],
+            );
             let bound = if speed > 0.0 { most } else { least };
-            (
-                index,
-                bound,
-                speed.abs(),
-                ((bound - self.values[row.variable]) / speed).max(0.0),
-            )
-        });
-        let stops: Vec<_> = stops.filter(|stop| stop.1.is_finite()).collect();
-        let limit = stops
+            if speed.abs() > LEAST_PIVOT && bound.is_finite() {
+                let step = ((bound - self.values[basic.variable]) / speed).max(0.0);
+                blockers.push(Blocker {
+                    row,
+                    bound,
+                    speed: speed.abs(),
+                    step,
+                });
+            }
+        }
+        let limits = blockers
             .iter()
-            .map(|stop| stop.3 + 0.5 * FEASIBLE / stop.2)
-            .fold(f64::INFINITY, f64::min);
-        let first = stops
-            .into_iter()
-            .filter(|stop| stop.3 <= limit)
-            .max_by(|a, b| a.2.total_cmp(&b.2));
+            .map(|it| it.step + 0.5 * FEASIBLE / it.speed);
+        let limit = limits.fold(f64::INFINITY, f64::min);
+        let near = blockers.iter().filter(|it| it.step <= limit);
         let range = self.range(column);
-        match first {
-            Some((row, bound, _, step)) if step < range => self.pivot(row, column, bound),
+        match near.max_by(|a, b| a.speed.total_cmp(&b.speed)) {
+            Some(first) if first.step < range => self.pivot(first.row, column, first.bound),
             _ if range.is_finite() => self.flip(column),
             // The objective is bounded, so a slope along an endless edge is rounding.
             _ => self.reduced[column] = 0.0,
@@ -314,19 +308,12 @@ impl Tableau {
         let mut entries = std::mem::take(&mut self.rows[row].entries);
         let pivot = std::mem::replace(&mut entries[column], -1.0);
         let step = (bound - self.values[leaving]) / pivot;
-        entries.iter_mut().for_each(|entry| {
-            *entry = if entry.abs() < NOISE {
-                0.0
-            } else {
-                -*entry / pivot
-            }
-        });
-        let sparse: Vec<(usize, f64)> = entries
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|entry| entry.1 != 0.0)
-            .collect();
+        for entry in &mut entries {
+            let is_noise = entry.abs() < NOISE;
+            *entry = if is_noise { 0.0 } else { -*entry / pivot };
+        }
+        let numbered = entries.iter().copied().enumerate();
+        let sparse: Vec<(usize, f64)> = numbered.filter(|entry| entry.1 != 0.0).collect();
         let is_sparse = 3 * sparse.len() < entries.len();
         let substitute = |target: &mut [f64], factor: f64| {
             if is_sparse {
@@ -337,11 +324,7 @@ impl Tableau {
                 add_multiple(target, factor, &entries);
             }
         };
-        for other in self
-            .rows
-            .iter_mut()
-            .filter(|other| other.variable != leaving)
-        {
+        for other in self.rows.iter_mut().filter(|it| it.variable != leaving) {
             let factor = std::mem::take(&mut other.entries[column]);
             if factor.abs() >= NOISE {
                 self.values[other.variable] += factor * step;
@@ -380,16 +363,15 @@ impl Tableau {
                 self.values[variable] = activity;
                 activity.is_finite()
             }
-            Place::Column(_) => (self.values[variable] - activity).abs() < 1e-8,
+            Place::Column(_) => (self.values[variable] - activity).abs() < CLEARLY_OFF,
         }
     }
 }
 
 fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target
-        .iter_mut()
-        .zip(source)
-        .for_each(|(target, source)| *target += factor * source);
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
 }
 
 /// Sums in separate lanes, which the compiler may turn into vector instructions.

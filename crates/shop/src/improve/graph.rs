@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::Random;
 use crate::plan::Plan;
-use crate::ticks::Ticks;
+use crate::scaled::ScaledShop;
 
 /// A task's place in the graph, and its longest paths.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,8 +35,18 @@ pub(super) struct Move {
     pub position: usize,
 }
 
-pub(super) struct Graph<'a> {
-    pub shop: &'a Ticks,
+impl Move {
+    pub fn new(task: usize, way: usize, position: usize) -> Move {
+        Move {
+            task,
+            way,
+            position,
+        }
+    }
+}
+
+pub(super) struct DisjunctiveGraph<'a> {
+    pub shop: &'a ScaledShop,
     pub nodes: Vec<Node>,
     pub queues: Vec<Vec<usize>>,
     pub makespan: i64,
@@ -45,9 +55,9 @@ pub(super) struct Graph<'a> {
     is_delayed: Vec<bool>,
 }
 
-impl<'a> Graph<'a> {
-    pub fn new(shop: &'a Ticks, plan: &Plan) -> Self {
-        let mut graph = Graph {
+impl<'a> DisjunctiveGraph<'a> {
+    pub fn new(shop: &'a ScaledShop, plan: &Plan) -> Self {
+        let mut graph = DisjunctiveGraph {
             shop,
             nodes: vec![Node::default(); shop.tasks() + 1],
             queues: vec![Vec::new(); shop.machines.len()],
@@ -61,11 +71,7 @@ impl<'a> Graph<'a> {
             let way = plan.way[task];
             let position = graph.queues[shop.ways[way].machine].len();
             graph.nodes[task].rank = rank;
-            graph.insert(Move {
-                task,
-                way,
-                position,
-            });
+            graph.insert(Move::new(task, way, position));
         }
         graph.measure(0, shop.tasks() - 1);
         graph
@@ -82,13 +88,12 @@ impl<'a> Graph<'a> {
 
     /// The task at a position of a queue, or the node that stands for none.
     pub fn at(&self, machine: usize, position: usize) -> usize {
-        self.queues[machine]
-            .get(position)
-            .copied()
-            .unwrap_or(self.shop.tasks())
+        let task = self.queues[machine].get(position);
+        task.copied().unwrap_or(self.shop.tasks())
     }
 
-    /// False only if no path leads from one task to the other.
+    /// False only if no path leads from one task to the other: along a path,
+    /// heads and ranks rise and tails fall.
     fn may_reach(&self, from: usize, to: usize) -> bool {
         let (a, b) = (&self.nodes[from], &self.nodes[to]);
         from == to
@@ -97,41 +102,29 @@ impl<'a> Graph<'a> {
 
     /// Whether `task` can surely follow `other` on a machine without closing a circle.
     pub fn can_follow(&self, task: usize, other: usize) -> bool {
-        other == self.shop.tasks()
-            || !self.shop.followers[task]
-                .iter()
-                .any(|&follower| self.may_reach(follower, other))
+        let mut successors = self.shop.successors[task].iter();
+        other == self.shop.tasks() || !successors.any(|&it| self.may_reach(it, other))
     }
 
     /// Whether `task` can surely precede `other` on a machine without closing a circle.
     pub fn can_precede(&self, task: usize, other: usize) -> bool {
-        other == self.shop.tasks()
-            || !self.shop.leaders[task]
-                .iter()
-                .any(|&leader| self.may_reach(other, leader))
+        let mut predecessors = self.shop.predecessors[task].iter();
+        other == self.shop.tasks() || !predecessors.any(|&it| self.may_reach(other, it))
     }
 
     /// Fills `path` with a longest path, first task first. Ties are broken at random.
     pub fn critical_path(&self, path: &mut Vec<usize>, random: &mut Random) {
         let none = self.shop.tasks();
         let last = self.queues.iter().filter_map(|queue| queue.last().copied());
-        let mut next = pick(
-            last.filter(|&task| self.nodes[task].end == self.makespan),
-            random,
-        );
+        let ends_at = |task: usize, time: i64| task != none && self.nodes[task].end == time;
+        let mut next = pick(last.filter(|&task| ends_at(task, self.makespan)), random);
         path.clear();
         while let Some(task) = next {
             path.push(task);
             let node = &self.nodes[task];
-            let before = self.shop.leaders[task]
-                .iter()
-                .copied()
-                .chain([node.previous]);
+            let before = self.shop.predecessors[task].iter().chain([&node.previous]);
             let start = node.end - node.duration;
-            next = pick(
-                before.filter(|&other| other != none && self.nodes[other].end == start),
-                random,
-            );
+            next = pick(before.copied().filter(|&it| ends_at(it, start)), random);
         }
         path.reverse();
     }
@@ -147,12 +140,8 @@ impl<'a> Graph<'a> {
         self.insert(step);
 
         // At most one of the two new arcs runs against the topological order.
-        let Node {
-            previous,
-            next,
-            rank,
-            ..
-        } = self.nodes[step.task];
+        let node = &self.nodes[step.task];
+        let (previous, next, rank) = (node.previous, node.next, node.rank);
         let (mut first, mut last) = (rank, rank);
         if previous != none && self.nodes[previous].rank > rank {
             last = self.nodes[previous].rank;
@@ -163,19 +152,11 @@ impl<'a> Graph<'a> {
         self.measure(first, last);
     }
 
-    fn insert(
-        &mut self,
-        Move {
-            task,
-            way,
-            position,
-        }: Move,
-    ) {
+    fn insert(&mut self, step: Move) {
+        let (task, way, position) = (step.task, step.way, step.position);
         let machine = self.shop.ways[way].machine;
-        let (previous, next) = (
-            self.at(machine, position.wrapping_sub(1)),
-            self.at(machine, position),
-        );
+        let previous = self.at(machine, position.wrapping_sub(1));
+        let next = self.at(machine, position);
         self.queues[machine].insert(position, task);
         self.renumber(machine, position);
         let duration = self.shop.ways[way].duration;
@@ -202,11 +183,10 @@ impl<'a> Graph<'a> {
         let mut free = first;
         for rank in first..=last {
             let task = self.order[rank];
+            let is_delayed = |&other: &usize| self.is_delayed[other];
             if rank == first
-                || self.is_delayed[self.nodes[task].previous]
-                || self.shop.leaders[task]
-                    .iter()
-                    .any(|&leader| self.is_delayed[leader])
+                || is_delayed(&self.nodes[task].previous)
+                || self.shop.predecessors[task].iter().any(is_delayed)
             {
                 self.is_delayed[task] = true;
                 self.delayed.push(task);
@@ -225,25 +205,21 @@ impl<'a> Graph<'a> {
     fn measure(&mut self, first: usize, last: usize) {
         let (shop, nodes) = (self.shop, &mut self.nodes[..]);
         for &task in &self.order[first..] {
-            let leaders = shop.leaders[task].iter();
-            let ready = leaders.fold(shop.release[task], |ready, &leader| {
-                ready.max(nodes[leader].end)
+            let predecessors = shop.predecessors[task].iter();
+            let ready = predecessors.fold(shop.release[task], |ready, &predecessor| {
+                ready.max(nodes[predecessor].end)
             });
             nodes[task].ready = ready;
             nodes[task].end = ready.max(nodes[nodes[task].previous].end) + nodes[task].duration;
         }
         for &task in self.order[..=last].iter().rev() {
-            let followers = shop.followers[task].iter();
-            let after = followers.fold(0, |after, &follower| after.max(nodes[follower].rest));
+            let successors = shop.successors[task].iter();
+            let after = successors.fold(0, |after, &successor| after.max(nodes[successor].rest));
             nodes[task].after = after;
             nodes[task].rest = after.max(nodes[nodes[task].next].rest) + nodes[task].duration;
         }
-        let ends = self
-            .queues
-            .iter()
-            .filter_map(|queue| queue.last())
-            .map(|&task| nodes[task].end);
-        self.makespan = ends.max().unwrap_or(0);
+        let last = self.queues.iter().filter_map(|queue| queue.last());
+        self.makespan = last.map(|&task| nodes[task].end).max().unwrap_or(0);
     }
 }
 

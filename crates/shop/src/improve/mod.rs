@@ -11,55 +11,57 @@ use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 
 use self::tabu::Tabu;
-use super::bounds::Bounds;
+use super::bounds::RootBounds;
 use super::plan::Plan;
-use super::race::Race;
-use super::ticks::Ticks;
+use super::scaled::ScaledShop;
+use super::shared::Shared;
 
 const MEMBERS: usize = 16;
 /// A run ends after this many steps without a better plan: few at first, so that easy shops reach
 /// their proof soon.
 const PATIENCE: std::ops::Range<u64> = 200..10_000;
 /// The population starts afresh after this many children in a row that are no better than its worst.
-const BARREN_CHILDREN: usize = 40;
+const STAGNANT_CHILDREN: usize = 40;
 
 /// Good plans that differ from each other.
 pub(super) struct Population<'a> {
-    shop: &'a Ticks,
+    shop: &'a ScaledShop,
     random: Random,
     tabu: Tabu,
     members: Vec<Plan>,
     /// The best plan of a run that was cut off while it still improved.
     unfinished: Option<Plan>,
     patience: u64,
-    barren: usize,
+    stagnant: usize,
 }
 
 impl<'a> Population<'a> {
-    pub fn new(shop: &'a Ticks, bounds: &Bounds, seed: u64) -> Self {
+    pub fn new(shop: &'a ScaledShop, bounds: &RootBounds, first: &Plan, seed: u64) -> Self {
         Population {
             shop,
             random: Random::seed_from_u64(seed),
             tabu: Tabu::new(shop, bounds),
             members: Vec::new(),
-            unfinished: Some(Plan::greedy(shop)),
+            unfinished: Some(first.clone()),
             patience: PATIENCE.start,
-            barren: 0,
+            stagnant: 0,
         }
     }
 
-    /// Makes one plan, improves it and offers it to the race. Returns the work that this took.
-    pub fn breed(&mut self, race: &Race) -> u64 {
+    pub fn tabu_steps(&self) -> u64 {
+        self.tabu.step
+    }
+
+    /// Makes one plan, improves it and offers it to the incumbents. Returns the work that this took.
+    pub fn next_generation(&mut self, shared: &Shared) -> u64 {
         let start = match self.unfinished.take() {
             Some(plan) => plan,
-            None if self.members.len() < MEMBERS => self.stranger(),
+            None if self.members.len() < MEMBERS => self.random_plan(),
             None => self.child(),
         };
-        let run = self
-            .tabu
-            .run(self.shop, start, self.patience, &mut self.random, race);
-        race.offer(&run.best);
-        if run.cut_off {
+        let run = (self.tabu).run(self.shop, start, self.patience, &mut self.random, shared);
+        shared.offer(&run.best);
+        if run.cut_off || shared.is_over() {
             self.unfinished = Some(run.best);
         } else {
             self.patience = (self.patience * 5 / 4).min(PATIENCE.end);
@@ -69,20 +71,19 @@ impl<'a> Population<'a> {
     }
 
     /// A plan with a random order.
-    fn stranger(&mut self) -> Plan {
+    fn random_plan(&mut self) -> Plan {
         let shop = self.shop;
         let mut key = vec![0_u64; shop.tasks()];
         for &task in &shop.order {
-            let behind = shop.leaders[task].iter().map(|&leader| key[leader]).max();
+            let behind = shop.predecessors[task]
+                .iter()
+                .map(|&predecessor| key[predecessor])
+                .max();
             key[task] = behind.unwrap_or(0) + self.random.random_range(1..1000);
         }
         let mut order = shop.order.clone();
         order.sort_by_key(|&task| key[task]);
-        let fastest = |task| {
-            self.random
-                .random_bool(0.5)
-                .then(|| shop.ways_of(task).start)
-        };
+        let fastest = |task| (self.random.random_bool(0.5)).then(|| shop.ways_of(task).start);
         Plan::in_order(shop, &order, fastest)
     }
 
@@ -106,36 +107,23 @@ impl<'a> Population<'a> {
         }
         let neighbours = self.neighbours(&plan);
         let distance = |member: &Plan| {
-            self.neighbours(member)
-                .iter()
-                .zip(&neighbours)
-                .filter(|(a, b)| a != b)
-                .count()
+            let pairs = self.neighbours(member).into_iter().zip(&neighbours);
+            pairs.filter(|(a, b)| a != *b).count()
         };
-        let nearest = self.members.iter().map(distance).zip(0..).min();
-        let worst = self
-            .members
-            .iter()
-            .map(|member| member.makespan)
-            .zip(0..)
-            .max();
-        let twin = nearest.filter(|&(distance, _)| distance <= self.shop.tasks() / 5);
-        let rival: usize = twin
-            .map(|twin| twin.1)
-            .or(worst.map(|worst| worst.1))
-            .unwrap_or(0);
-        let rival = &mut self.members[rival];
-        self.barren = if plan.makespan < rival.makespan {
-            0
-        } else {
-            self.barren + 1
+        let nearest = self.members.iter().map(distance).zip(0..MEMBERS).min();
+        let rival = match nearest {
+            Some((distance, twin)) if distance <= self.shop.tasks() / 5 => Some(twin),
+            _ => (0..MEMBERS).max_by_key(|&member| self.members[member].makespan),
         };
+        let rival = &mut self.members[rival.unwrap_or(0)];
+        let is_better = plan.makespan < rival.makespan;
+        self.stagnant = if is_better { 0 } else { self.stagnant + 1 };
         if plan.makespan <= rival.makespan {
             *rival = plan;
         }
-        if self.barren >= BARREN_CHILDREN {
+        if self.stagnant >= STAGNANT_CHILDREN {
             self.members.clear();
-            self.barren = 0;
+            self.stagnant = 0;
         }
     }
 

@@ -4,13 +4,13 @@
 //! A block is a run of the path on one machine. Only a move that changes a block's first or last
 //! task, or takes a task to another machine, can shorten the path.
 
-use super::graph::{Graph, Move};
+use super::graph::{DisjunctiveGraph, Move};
 
 /// The most positions that a task moves on its own machine, or tries on another. It keeps a step
 /// short on long queues.
 const FARTHEST: usize = 32;
 
-impl Graph<'_> {
+impl DisjunctiveGraph<'_> {
     /// Visits the moves within the blocks of a path.
     pub fn shifts(&self, path: &[usize], mut visit: impl FnMut(Move, i64)) {
         let adjacent = |&a: &usize, &b: &usize| {
@@ -58,14 +58,7 @@ impl Graph<'_> {
             self.can_precede(task, queue[to])
                 .then(|| self.through(before, run, behind))
         };
-        Some((
-            Move {
-                task,
-                way: self.nodes[task].way,
-                position: to,
-            },
-            estimate?,
-        ))
+        Some((Move::new(task, self.nodes[task].way, to), estimate?))
     }
 
     /// The longest path through some tasks that run in this order on one machine.
@@ -97,14 +90,7 @@ impl Graph<'_> {
                 && self.can_follow(task, previous)
                 && self.can_precede(task, next)
             {
-                best = Some((
-                    Move {
-                        task,
-                        way,
-                        position,
-                    },
-                    estimate,
-                ));
+                best = Some((Move::new(task, way, position), estimate));
             }
         }
         best

@@ -3,36 +3,35 @@
 use rand::RngExt;
 
 use super::Random;
-use super::graph::{Graph, Move};
-use crate::bounds::{Bounds, FULL_WEIGHT};
+use super::graph::{DisjunctiveGraph, Move};
+use crate::bounds::{FULL_WEIGHT, RootBounds};
 use crate::plan::Plan;
-use crate::race::Race;
-use crate::ticks::Ticks;
+use crate::scaled::ScaledShop;
+use crate::shared::{Shared, WORK_BETWEEN_POLLS};
 
 /// The size of the hash table of forbidden orders. A collision only forbids a move for a while.
 const SLOTS: usize = 1 << 14;
 /// A run is cut off after this much work, so that a large shop reports its progress.
 const MOST_WORK: u64 = 200_000_000;
-const WORK_BETWEEN_POLLS: u64 = 100_000;
-/// The greatest [`Tabu::thrift`]. On the Brandimarte shops, 12 did better than 4, and 4 than none.
-const MOST_THRIFT: i64 = 12;
+/// The greatest [`Tabu::load_weight`]. On the Brandimarte shops, 12 did better than 4, and 4 than none.
+const MOST_LOAD_WEIGHT: i64 = 12;
 /// The most transfers that one step weighs.
 const MOST_TRANSFERS: usize = 2_000;
 
 /// What is forbidden, and until which step.
 pub(super) struct Tabu {
-    step: u64,
+    pub step: u64,
     orders: Vec<u64>,
     ways: Vec<u64>,
     /// How much of its machine's time each way takes, weighted by how scarce that time is.
-    burdens: Vec<i64>,
-    /// What a tick of burden counts against a tick of path in this run, in quarters. Shops that are
+    loads: Vec<i64>,
+    /// What a tick of load counts against a tick of path in this run, in quarters. Shops that are
     /// bound by their load need much of it, and others little.
-    thrift: i64,
+    load_weight: i64,
 }
 
 /// The end of a run.
-pub(super) struct Run {
+pub(super) struct TabuRun {
     pub best: Plan,
     pub work: u64,
     /// The run was still improving.
@@ -41,12 +40,12 @@ pub(super) struct Run {
 
 /// The least of some scored moves, with ties broken at random.
 #[derive(Default)]
-struct Choice {
+struct BestMove {
     best: Option<(Move, i64)>,
     ties: u32,
 }
 
-impl Choice {
+impl BestMove {
     fn offer(&mut self, step: Move, score: i64, random: &mut Random) {
         match self.best {
             Some((_, least)) if score > least => return,
@@ -60,41 +59,43 @@ impl Choice {
 }
 
 impl Tabu {
-    pub fn new(shop: &Ticks, bounds: &Bounds) -> Tabu {
-        let burden = |cost: &i128| (cost / i128::from(FULL_WEIGHT)) as i64;
-        let burdens = bounds.costs.iter().map(burden).collect();
+    pub fn new(shop: &ScaledShop, bounds: &RootBounds) -> Tabu {
+        let load = |cost: &i128| (cost / i128::from(FULL_WEIGHT)) as i64;
+        let loads = bounds.costs.iter().map(load).collect();
         Tabu {
             step: 0,
             orders: vec![0; SLOTS],
             ways: vec![0; shop.ways.len()],
-            burdens,
-            thrift: 0,
+            loads,
+            load_weight: 0,
         }
     }
 
     /// Improves a plan until `patience` steps in a row bring nothing.
     pub fn run(
         &mut self,
-        shop: &Ticks,
+        shop: &ScaledShop,
         start: Plan,
         patience: u64,
         random: &mut Random,
-        race: &Race,
-    ) -> Run {
-        let mut graph = Graph::new(shop, &start);
+        shared: &Shared,
+    ) -> TabuRun {
+        let mut graph = DisjunctiveGraph::new(shop, &start);
         let first = start.makespan;
-        let size = (shop.tasks() + shop.leaders.iter().map(Vec::len).sum::<usize>()) as u64;
-        self.thrift = random.random_range(0..=MOST_THRIFT);
-        let mut run = Run {
+        let size = (shop.tasks() + shop.predecessors.iter().map(Vec::len).sum::<usize>()) as u64;
+        self.load_weight = random.random_range(0..=MOST_LOAD_WEIGHT);
+        let mut run = TabuRun {
             best: start,
             work: 10 * size,
             cut_off: false,
         };
         let (mut path, mut idle, mut next_poll) = (Vec::new(), 0, 0);
-        while idle < patience && run.best.makespan > race.lower() {
+        let mut lower = shared.lower();
+        while idle < patience && run.best.makespan > lower {
             if run.work >= next_poll {
+                lower = shared.lower();
                 next_poll = run.work + WORK_BETWEEN_POLLS;
-                if race.is_over() || run.work > MOST_WORK {
+                if shared.is_over() || run.work > MOST_WORK {
                     run.cut_off = run.best.makespan < first;
                     break;
                 }
@@ -118,13 +119,13 @@ impl Tabu {
     /// The best move that is allowed or promises a record, or else any move.
     fn choose(
         &self,
-        graph: &Graph,
+        graph: &DisjunctiveGraph,
         path: &[usize],
         record: i64,
         random: &mut Random,
         work: &mut u64,
     ) -> Option<Move> {
-        let (mut allowed, mut forbidden) = (Choice::default(), Choice::default());
+        let (mut allowed, mut forbidden) = (BestMove::default(), BestMove::default());
         let offset = random.random_range(0..path.len());
         let mut weigh = |step: Move, estimate: i64| {
             *work += 10;
@@ -141,15 +142,12 @@ impl Tabu {
         graph.shifts(path, &mut weigh);
         let mut transfers = 0;
         for &task in path[offset..].iter().chain(&path[..offset]) {
-            for way in graph
-                .shop
-                .ways_of(task)
-                .filter(|&way| way != graph.nodes[task].way)
-            {
+            let present = graph.nodes[task].way;
+            for way in graph.shop.ways_of(task).filter(|&way| way != present) {
                 transfers += 1;
                 if let Some((step, estimate)) = graph.transfer(task, way) {
-                    let burden = self.burdens[way] - self.burdens[graph.nodes[task].way];
-                    weigh(step, estimate + burden * self.thrift / 4);
+                    let load = self.loads[way] - self.loads[present];
+                    weigh(step, estimate + load * self.load_weight / 4);
                 }
             }
             if transfers > MOST_TRANSFERS {
@@ -159,14 +157,20 @@ impl Tabu {
         allowed.best.or(forbidden.best).map(|best| best.0)
     }
 
-    fn forbids(&self, graph: &Graph, step: Move) -> bool {
+    fn forbids(&self, graph: &DisjunctiveGraph, step: Move) -> bool {
         if step.way != graph.nodes[step.task].way {
             return self.ways[step.way] > self.step;
         }
         reversed(graph, step).any(|(first, second)| self.orders[slot(second, first)] > self.step)
     }
 
-    fn forbid_undoing(&mut self, graph: &Graph, step: Move, path: usize, random: &mut Random) {
+    fn forbid_undoing(
+        &mut self,
+        graph: &DisjunctiveGraph,
+        step: Move,
+        path: usize,
+        random: &mut Random,
+    ) {
         self.step += 1;
         let way = graph.nodes[step.task].way;
         if step.way != way {
@@ -182,7 +186,10 @@ impl Tabu {
 }
 
 /// The pairs of tasks, in their present order, that a move within one machine turns round.
-fn reversed<'a>(graph: &'a Graph, step: Move) -> impl Iterator<Item = (usize, usize)> + 'a {
+fn reversed<'a>(
+    graph: &'a DisjunctiveGraph,
+    step: Move,
+) -> impl Iterator<Item = (usize, usize)> + 'a {
     let node = &graph.nodes[step.task];
     let later = node.position < step.position;
     let passed = if later {
@@ -190,13 +197,8 @@ fn reversed<'a>(graph: &'a Graph, step: Move) -> impl Iterator<Item = (usize, us
     } else {
         step.position..node.position
     };
-    let pair = move |&other: &usize| {
-        if later {
-            (step.task, other)
-        } else {
-            (other, step.task)
-        }
-    };
+    let task = step.task;
+    let pair = move |&other: &usize| if later { (task, other) } else { (other, task) };
     graph.queues[node.machine][passed].iter().map(pair)
 }
 

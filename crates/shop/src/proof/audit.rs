@@ -1,7 +1,7 @@
 //! Checks a reason from scratch, for tests: these choices must leave no room for the target.
 
 use super::encoding::{Encoding, Literal, Meaning};
-use crate::ticks::{HEAD, TAIL};
+use crate::scaled::{HEAD, TAIL};
 
 /// What some choices say, and nothing more.
 struct World<'a> {
@@ -51,12 +51,8 @@ impl World<'_> {
     }
 
     fn is_overloaded(&self) -> bool {
-        let cheapest = |&task: &usize| {
-            self.ways[task]
-                .iter()
-                .map(|&way| self.encoding.costs[way])
-                .min()
-        };
+        let cost = |&way: &usize| self.encoding.costs[way];
+        let cheapest = |&task: &usize| self.ways[task].iter().map(cost).min();
         let mut pools = self.encoding.pools.iter();
         pools.any(|pool| {
             pool.tasks.iter().filter_map(cheapest).sum::<i128>() > pool.capacity(self.target)
@@ -69,16 +65,13 @@ impl World<'_> {
         let tasks = 0..shop.tasks();
         let precedences = tasks
             .clone()
-            .flat_map(|a| shop.followers[a].iter().map(move |&b| (a, b)));
+            .flat_map(|a| shop.successors[a].iter().map(move |&b| (a, b)));
         let orders = self.choices.iter().filter_map(|choice| {
             let Meaning::Before(a, b) = self.encoding.meanings[choice.variable()] else {
                 return None;
             };
-            (self.machine(a)? == self.machine(b)?).then_some(if choice.is_positive() {
-                (a, b)
-            } else {
-                (b, a)
-            })
+            let arc = if choice.is_positive() { (a, b) } else { (b, a) };
+            (self.machine(a)? == self.machine(b)?).then_some(arc)
         });
         let arcs: Vec<(usize, usize)> = precedences.chain(orders).collect();
         let mut reach = [shop.release.clone(), vec![0; shop.tasks()]];
@@ -105,14 +98,10 @@ impl World<'_> {
             head[a] + self.duration(a) + self.duration(b) + tail[b] > self.target
         };
         let overfull = |a: usize, b: usize| {
-            let inside = || {
-                tasks
-                    .iter()
-                    .filter(|&&task| head[task] >= head[a] && tail[task] >= tail[b])
-            };
-            inside().count() > 0
-                && head[a] + inside().map(|&task| self.duration(task)).sum::<i64>() + tail[b]
-                    > self.target
+            let is_inside = |&&task: &&usize| head[task] >= head[a] && tail[task] >= tail[b];
+            let durations = tasks.iter().filter(is_inside).map(|&it| self.duration(it));
+            let load = durations.reduce(|sum, duration| sum + duration);
+            load.is_some_and(|load| head[a] + load + tail[b] > self.target)
         };
         let fails = |a, b| overfull(a, b) || (a != b && too_long(a, b) && too_long(b, a));
         tasks.iter().any(|&a| tasks.iter().any(|&b| fails(a, b)))
@@ -124,8 +113,8 @@ mod tests {
     use taktline_model::Stop;
 
     use super::*;
-    use crate::bounds::Bounds;
-    use crate::ticks::Ticks;
+    use crate::bounds::RootBounds;
+    use crate::scaled::ScaledShop;
 
     #[test]
     fn a_reason_that_lacks_a_choice_or_a_tick_is_refused() {
@@ -134,8 +123,11 @@ mod tests {
             {"name": "a", "durations": {"m": 3}},
             {"name": "b", "durations": {"m": 2}, "release": 5}]}"#;
         let shop: taktline_model::shop::Shop = serde_json::from_str(text).unwrap();
-        let (shop, stop) = (Ticks::new(&shop.resolve().unwrap(), 1), Stop::default());
-        let encoding = Encoding::new(&shop, &Bounds::new(&shop, &stop), &stop).unwrap();
+        let (shop, stop) = (
+            ScaledShop::new(&shop.resolve().unwrap(), 1),
+            Stop::default(),
+        );
+        let encoding = Encoding::new(&shop, &RootBounds::new(&shop, &stop), &stop).unwrap();
         let b_first = encoding.before(1, 0);
         assert!(refutes(&encoding, &[b_first], 9));
         assert!(!refutes(&encoding, &[b_first], 10));

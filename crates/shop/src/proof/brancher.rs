@@ -12,13 +12,13 @@ use super::encoding::Literal;
 use super::propagator::predicate;
 use super::timeline::Timeline;
 use crate::plan::Plan;
-use crate::ticks::HEAD;
+use crate::scaled::HEAD;
 
 /// How much of its activity a variable keeps at each conflict. On ft10, 0.92 beat 0.97.
 const DECAY: f64 = 0.92;
 
 #[derive(Debug)]
-pub(super) struct Chooser {
+pub(super) struct ActivityBrancher {
     timeline: Rc<RefCell<Timeline>>,
     /// The variables that were in a conflict, by activity.
     active: KeyValueHeap<usize, f64>,
@@ -32,14 +32,14 @@ pub(super) struct Chooser {
     pub conflicts: u64,
 }
 
-impl Chooser {
-    pub fn new(timeline: Rc<RefCell<Timeline>>) -> Chooser {
+impl ActivityBrancher {
+    pub fn new(timeline: Rc<RefCell<Timeline>>) -> ActivityBrancher {
         let mut active = KeyValueHeap::default();
         for variable in 0..timeline.borrow().encoding.meanings.len() {
             active.grow(variable, 0.0);
             active.delete_key(variable);
         }
-        Chooser {
+        ActivityBrancher {
             timeline,
             active,
             bump: 1.0,
@@ -78,10 +78,8 @@ impl Chooser {
         for placed in &timeline.placed {
             queue.clone_from(placed);
             queue.sort_by_key(span);
-            for pair in queue
-                .windows(2)
-                .filter(|pair| span(&pair[1]).0 < span(&pair[0]).1)
-            {
+            let overlaps = |pair: &&[usize]| span(&pair[1]).0 < span(&pair[0]).1;
+            for pair in queue.windows(2).filter(overlaps) {
                 let excess = timeline.excess(encoding, pair[0], pair[1])
                     + timeline.excess(encoding, pair[1], pair[0]);
                 tightest =
@@ -92,13 +90,12 @@ impl Chooser {
     }
 }
 
+/// Once every task has its way and no two overlap at their heads, the heads are a plan, whatever
+/// orders are still open. It ends by the target, as each task fits.
 fn earliest_plan(timeline: &Timeline) -> Option<Plan> {
     let start = timeline.reach[HEAD].clone();
-    let makespan = start
-        .iter()
-        .zip(&timeline.duration)
-        .map(|(start, duration)| start + duration)
-        .max()?;
+    let ends = start.iter().zip(&timeline.duration).map(|(a, b)| a + b);
+    let makespan = ends.max()?;
     Some(Plan {
         way: timeline.way.iter().copied().collect::<Option<_>>()?,
         start,
@@ -106,7 +103,7 @@ fn earliest_plan(timeline: &Timeline) -> Option<Plan> {
     })
 }
 
-impl Brancher for Chooser {
+impl Brancher for ActivityBrancher {
     fn next_decision(&mut self, _: &mut SelectionContext) -> Option<Predicate> {
         let shared = self.timeline.clone();
         let timeline = &mut *shared.borrow_mut();
@@ -122,6 +119,7 @@ impl Brancher for Chooser {
         self.decided.set(choice.is_some());
         if choice.is_none() {
             self.found = earliest_plan(timeline);
+            debug_assert!(self.found.iter().all(|it| it.makespan <= timeline.target));
         }
         choice.map(predicate)
     }

@@ -9,9 +9,9 @@ use std::ops::Not;
 
 use taktline_model::Stop;
 
-use crate::bounds::{Bounds, Pool};
+use crate::bounds::{Pool, RootBounds};
 use crate::plan::Plan;
-use crate::ticks::Ticks;
+use crate::scaled::ScaledShop;
 
 /// The limits of the exact search, which keep it within about a gigabyte.
 const MOST_TASKS: usize = 10_000;
@@ -64,18 +64,24 @@ pub(super) enum Meaning {
     Before(usize, usize),
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+struct TablePlace {
+    row_start: usize,
+    column: usize,
+}
+
 /// A shop and its variables.
 #[derive(Debug)]
 pub(crate) struct Encoding {
-    pub(super) shop: Ticks,
+    pub(super) shop: ScaledShop,
     pub(super) pools: Vec<Pool>,
     /// Each way's cost in its pool.
     pub(super) costs: Vec<i128>,
     pub(super) meanings: Vec<Meaning>,
     pub(super) takes: Vec<Literal>,
     pub(super) rungs: Vec<Literal>,
-    /// Each way's position among its machine's, and the start of its row in `orders`.
-    cells: Vec<(usize, usize)>,
+    /// Each way's place in `orders`, which holds a square table for each machine.
+    cells: Vec<TablePlace>,
     orders: Vec<Literal>,
     /// Groups of machines that do the same tasks equally fast.
     twins: Vec<Vec<usize>>,
@@ -83,13 +89,13 @@ pub(crate) struct Encoding {
 
 impl Encoding {
     /// Whether the tables of a shop stay within the limits.
-    pub fn fits(shop: &Ticks) -> bool {
+    pub fn fits(shop: &ScaledShop) -> bool {
         let entries = shop.machines.iter().map(|ways| (ways.len() as u64).pow(2));
         shop.tasks() <= MOST_TASKS && entries.sum::<u64>() <= MOST_TABLE_ENTRIES as u64
     }
 
     /// The encoding, unless it is too large or the stop comes first.
-    pub fn new(shop: &Ticks, bounds: &Bounds, stop: &Stop) -> Option<Encoding> {
+    pub fn new(shop: &ScaledShop, bounds: &RootBounds, stop: &Stop) -> Option<Encoding> {
         if !Encoding::fits(shop) {
             return None;
         }
@@ -100,7 +106,7 @@ impl Encoding {
             meanings: vec![Meaning::Always],
             takes: vec![Literal::TRUE; shop.ways.len()],
             rungs: vec![Literal::TRUE; shop.ways.len()],
-            cells: vec![(0, 0); shop.ways.len()],
+            cells: vec![TablePlace::default(); shop.ways.len()],
             orders: Vec::new(),
             twins: twins(shop),
         };
@@ -124,7 +130,7 @@ impl Encoding {
         }
     }
 
-    fn add_orders(&mut self, shop: &Ticks, stop: &Stop) -> Option<()> {
+    fn add_orders(&mut self, shop: &ScaledShop, stop: &Stop) -> Option<()> {
         let descendants = descendants(shop, stop)?;
         let precedes = |a: usize, b: usize| descendants[a][b / 64] >> (b % 64) & 1 == 1;
         let mut known = HashMap::new();
@@ -135,7 +141,10 @@ impl Encoding {
                 if self.meanings.len() > MOST_VARIABLES || stop.is_due() {
                     return None;
                 }
-                self.cells[way] = (row, table + row * count);
+                self.cells[way] = TablePlace {
+                    row_start: table + row * count,
+                    column: row,
+                };
                 for (column, &other) in ways[..row].iter().enumerate() {
                     let (a, b) = (shop.ways[way].task, shop.ways[other].task);
                     let literal = match (precedes(a, b), precedes(b, a)) {
@@ -155,18 +164,17 @@ impl Encoding {
 
     /// That one way's task runs before the other's. The ways are on one machine.
     pub(super) fn before(&self, first: usize, second: usize) -> Literal {
-        self.orders[self.cells[first].1 + self.cells[second].0]
+        self.orders[self.cells[first].row_start + self.cells[second].column]
     }
 
     /// Ties each task's ways to its ladder, and has equal machines come into use in their order.
+    ///
+    /// Renaming equal machines by their first tasks keeps a plan's makespan, so some best plan obeys that.
     pub(super) fn clauses(&self) -> impl Iterator<Item = Vec<Literal>> {
         let ladder = move |way: usize| {
             let slower = way + 1 < self.shop.ways_of(self.shop.ways[way].task).end;
-            let next = if slower {
-                self.rungs[way + 1]
-            } else {
-                !Literal::TRUE
-            };
+            let next = slower.then(|| self.rungs[way + 1]);
+            let next = next.unwrap_or(!Literal::TRUE);
             let (takes, rung) = (self.takes[way], self.rungs[way]);
             [
                 vec![!takes, rung],
@@ -182,14 +190,10 @@ impl Encoding {
                 earlier.chain([!self.takes[higher[count]]]).collect()
             })
         };
+        let pairs = self.twins.iter().flat_map(|group| group.windows(2));
         (0..self.shop.ways.len())
             .flat_map(ladder)
-            .chain(
-                self.twins
-                    .iter()
-                    .flat_map(|group| group.windows(2))
-                    .flat_map(in_turn),
-            )
+            .chain(pairs.flat_map(in_turn))
             .filter(|clause| !clause.contains(&Literal::TRUE))
     }
 
@@ -199,12 +203,8 @@ impl Encoding {
         for group in &self.twins {
             let is_taken = |&way: &usize| plan.way[shop.ways[way].task] == way;
             let mut by_use = group.clone();
-            by_use.sort_by_cached_key(|&machine| {
-                shop.machines[machine]
-                    .iter()
-                    .position(is_taken)
-                    .unwrap_or(usize::MAX)
-            });
+            let first_use = |machine: usize| shop.machines[machine].iter().position(is_taken);
+            by_use.sort_by_cached_key(|&machine| first_use(machine).unwrap_or(usize::MAX));
             for (&old, &new) in by_use.iter().zip(group) {
                 for (way, &twin) in shop.machines[old].iter().zip(&shop.machines[new]) {
                     if is_taken(way) {
@@ -225,14 +225,14 @@ impl Encoding {
 }
 
 /// For each task, the set of those that the precedences put behind it.
-fn descendants(shop: &Ticks, stop: &Stop) -> Option<Vec<Vec<u64>>> {
+fn descendants(shop: &ScaledShop, stop: &Stop) -> Option<Vec<Vec<u64>>> {
     let mut sets = vec![Vec::new(); shop.tasks()];
     for &task in shop.order.iter().rev() {
         let mut set = vec![0_u64; shop.tasks().div_ceil(64)];
-        for &follower in &shop.followers[task] {
-            set[follower / 64] |= 1 << (follower % 64);
+        for &successor in &shop.successors[task] {
+            set[successor / 64] |= 1 << (successor % 64);
             set.iter_mut()
-                .zip(&sets[follower])
+                .zip(&sets[successor])
                 .for_each(|(word, more)| *word |= more);
         }
         sets[task] = (!stop.is_due()).then_some(set)?;
@@ -240,7 +240,7 @@ fn descendants(shop: &Ticks, stop: &Stop) -> Option<Vec<Vec<u64>>> {
     Some(sets)
 }
 
-fn twins(shop: &Ticks) -> Vec<Vec<usize>> {
+fn twins(shop: &ScaledShop) -> Vec<Vec<usize>> {
     let mut groups: BTreeMap<Vec<(usize, i64)>, Vec<usize>> = BTreeMap::new();
     for (machine, ways) in shop.machines.iter().enumerate() {
         let skills = ways
@@ -248,8 +248,5 @@ fn twins(shop: &Ticks) -> Vec<Vec<usize>> {
             .map(|&way| (shop.ways[way].task, shop.ways[way].duration));
         groups.entry(skills.collect()).or_default().push(machine);
     }
-    groups
-        .into_values()
-        .filter(|group| group.len() > 1)
-        .collect()
+    groups.into_values().filter(|it| it.len() > 1).collect()
 }

@@ -102,6 +102,7 @@ impl Tracer<'_> {
             }
             let rise = &rises[index];
             self.spare += rise.value - value;
+            debug_assert!(self.spare >= 0, "a reason falls short of its fact");
             if index < self.root_rises {
                 return;
             }
@@ -116,6 +117,7 @@ impl Tracer<'_> {
         let rises = std::iter::successors(Some(rise_of(origin)), |rise| {
             (rise.from != origin).then(|| rise_of(rise.from))
         });
+        // A circle is a conflict as long as its length is positive.
         self.spare = rises.clone().map(|rise| rise.duration).sum::<i64>() - 1;
         rises.for_each(|rise| self.arc(rise));
     }
@@ -125,10 +127,8 @@ impl Tracer<'_> {
             return self.duration(rise.from, rise.duration);
         }
         self.note(rise.order);
-        for way in [rise.from, rise.task]
-            .into_iter()
-            .filter_map(|task| self.timeline.way[task])
-        {
+        let ways = [rise.from, rise.task].map(|task| self.timeline.way[task]);
+        for way in ways.into_iter().flatten() {
             self.note(self.timeline.encoding.takes[way]);
         }
     }

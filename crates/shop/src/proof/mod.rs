@@ -1,14 +1,14 @@
 //! The exact search: is there a plan that ends by a target?
 //!
 //! Pumpkin owns the choices (`encoding`) and learns from conflicts. One propagator owns the times
-//! (`timeline`, `rules`), in 64-bit ticks, so a finer unit of time adds no variable and no value.
+//! (`timeline`, `disjunctive`), in 64-bit ticks, so a finer unit of time adds no variable and no value.
 
 mod audit;
 mod brancher;
+mod disjunctive;
 mod encoding;
 mod explain;
 mod propagator;
-mod rules;
 mod timeline;
 
 use std::cell::RefCell;
@@ -19,27 +19,26 @@ use pumpkin_conflict_resolvers::resolvers::{AnalysisMode, ResolutionResolver};
 use pumpkin_core::options::{LearningOptions, RestartOptions, SolverOptions};
 use pumpkin_core::proof::ConstraintTag;
 use pumpkin_core::results::SatisfactionResult;
-use pumpkin_core::termination::TerminationCondition;
 use pumpkin_core::variables::DomainId;
 use pumpkin_core::{Solver, predicate};
 use taktline_model::Stop;
+use taktline_search::pumpkin::Until;
 
-use self::brancher::Chooser;
+use self::brancher::ActivityBrancher;
 pub(super) use self::encoding::Encoding;
 use self::propagator::{TimelinePropagator, predicate};
 use self::timeline::Timeline;
-use super::plan::Plan;
-use super::race::Race;
+use super::shared::Shared;
 
 /// Pumpkin never frees a learned clause, so a solver is replaced after this many conflicts. Each
 /// lives half as long again as the last, which lets any proof finish.
 const FIRST_LIFETIME: u64 = 400_000;
 
 /// The end of one turn of the search.
-pub(super) enum Verdict {
-    Found(Plan),
-    /// No plan ends by this.
-    Refuted(i64),
+#[derive(PartialEq)]
+pub(super) enum Turn {
+    /// The incumbents have a plan that ends by the target, or the proof that there is none.
+    Decided,
     Paused,
 }
 
@@ -55,20 +54,12 @@ pub(super) struct Prover {
 struct Session {
     solver: Solver,
     resolver: ResolutionResolver,
-    chooser: Chooser,
+    brancher: ActivityBrancher,
     timeline: Rc<RefCell<Timeline>>,
-    alarm: DomainId,
+    wake_up: DomainId,
     tag: ConstraintTag,
     /// The makespan of the plan that guides the choices.
     guided_by: i64,
-}
-
-struct Until<F>(F);
-
-impl<F: FnMut() -> bool> TerminationCondition for Until<F> {
-    fn should_stop(&mut self) -> bool {
-        (self.0)()
-    }
 }
 
 impl Prover {
@@ -82,22 +73,24 @@ impl Prover {
     }
 
     /// Searches for about `work` steps, below the least target that it was ever given.
-    pub fn search(&mut self, target: i64, work: u64, race: &Race) -> Verdict {
-        if self
-            .session
-            .as_ref()
-            .is_some_and(|session| session.chooser.conflicts > self.lifetime)
+    /// Adds its conflicts to `conflicts`.
+    pub fn search(&mut self, target: i64, work: u64, shared: &Shared, conflicts: &mut u64) -> Turn {
+        if let Some(session) = &self.session
+            && session.brancher.conflicts > self.lifetime
         {
             self.session = None;
             self.lifetime += self.lifetime / 2;
         }
-        if self.session.is_none() && !race.is_over() {
-            self.session = Session::new(&self.encoding, self.audit, race.stop());
+        if self.session.is_none() && !shared.is_over() {
+            self.session = Session::new(&self.encoding, self.audit, shared.stop);
         }
-        match &mut self.session {
-            Some(session) if !race.is_over() => session.search(target, work, race),
-            _ => Verdict::Paused,
-        }
+        let Some(session) = self.session.as_mut().filter(|_| !shared.is_over()) else {
+            return Turn::Paused;
+        };
+        let before = session.brancher.conflicts;
+        let turn = session.search(target, work, shared);
+        *conflicts += session.brancher.conflicts - before;
+        turn
     }
 }
 
@@ -112,12 +105,15 @@ impl Session {
                 return None;
             }
         }
-        let (alarm, tag) = (
-            solver.new_bounded_integer(0, i32::MAX - 1),
-            solver.new_constraint_tag(),
-        );
+        let wake_up = solver.new_bounded_integer(0, i32::MAX - 1);
+        let tag = solver.new_constraint_tag();
         let timeline = Rc::new(RefCell::new(Timeline::new(encoding.clone(), stop.clone())));
-        solver.add_propagator(TimelinePropagator::new(timeline.clone(), alarm, tag, audit));
+        solver.add_propagator(TimelinePropagator::new(
+            timeline.clone(),
+            wake_up,
+            tag,
+            audit,
+        ));
         for clause in encoding.clauses() {
             solver.add_clause(clause.into_iter().map(predicate), tag);
             if stop.is_due() {
@@ -127,55 +123,54 @@ impl Session {
         Some(Session {
             solver,
             resolver: ResolutionResolver::new(AnalysisMode::OneUIP, false, false),
-            chooser: Chooser::new(timeline.clone()),
+            brancher: ActivityBrancher::new(timeline.clone()),
             timeline,
-            alarm,
+            wake_up,
             tag,
             guided_by: i64::MAX,
         })
     }
 
-    fn search(&mut self, target: i64, work: u64, race: &Race) -> Verdict {
-        let target = self.aim(target, race);
-        let (timeline, decided) = (self.timeline.clone(), self.chooser.decided.clone());
+    fn search(&mut self, target: i64, work: u64, shared: &Shared) -> Turn {
+        let target = self.aim(target, shared);
+        let (timeline, decided) = (self.timeline.clone(), self.brancher.decided.clone());
         let last_step = timeline.borrow().work.saturating_add(work);
         decided.set(false);
         // A stop at any other moment than after a decision would leave the solver unusable.
         let mut until = Until(|| {
-            race.is_over()
+            shared.is_over()
                 || (decided.take()
-                    && (timeline.borrow().work > last_step || race.upper() <= target))
+                    && (timeline.borrow().work > last_step || shared.upper() <= target))
         });
-        let result = self
-            .solver
-            .satisfy(&mut self.chooser, &mut until, &mut self.resolver);
+        let result = (self.solver).satisfy(&mut self.brancher, &mut until, &mut self.resolver);
         let refuted = matches!(result, SatisfactionResult::Unsatisfiable(..));
         drop(result);
-        tracing::debug!(
-            target,
-            refuted,
-            conflicts = self.chooser.conflicts,
-            "shop proof"
-        );
-        match self.chooser.found.take() {
-            Some(plan) => Verdict::Found(plan),
-            None if refuted => Verdict::Refuted(target),
-            None => Verdict::Paused,
+        let conflicts = self.brancher.conflicts;
+        tracing::debug!(target, refuted, conflicts, "shop proof");
+        match self.brancher.found.take() {
+            Some(plan) => shared.offer(&plan),
+            None if refuted => shared.incumbents.prove(target + 1),
+            None => return Turn::Paused,
         }
+        Turn::Decided
     }
 
     /// Takes up the best plan and a lower target, and returns the target in force.
-    fn aim(&mut self, target: i64, race: &Race) -> i64 {
-        let best = race.best();
-        if best.makespan < self.guided_by {
-            self.guided_by = best.makespan;
-            self.chooser.guide = self.timeline.borrow().encoding.values(&best);
+    ///
+    /// What was learned says that no plan with some choices ends by the old target,
+    /// so none ends by a lower one.
+    fn aim(&mut self, target: i64, shared: &Shared) -> i64 {
+        if let Some(best) = shared.incumbents.best()
+            && best.value < self.guided_by
+        {
+            self.guided_by = best.value;
+            self.brancher.guide = self.timeline.borrow().encoding.values(&best.solution);
         }
         if target < self.timeline.borrow().target {
             self.timeline.borrow_mut().target = target;
-            let (alarm, rung) = (self.alarm, self.solver.lower_bound(&self.alarm) + 1);
+            let (wake_up, rung) = (self.wake_up, self.solver.lower_bound(&self.wake_up) + 1);
             self.solver
-                .add_clause([predicate!(alarm >= rung)], self.tag);
+                .add_clause([predicate!(wake_up >= rung)], self.tag);
         }
         self.timeline.borrow().target
     }

@@ -34,7 +34,7 @@ pub(super) fn predicate(literal: Literal) -> Predicate {
 pub(super) struct TimelinePropagator {
     timeline: Rc<RefCell<Timeline>>,
     /// Raised to have a new target looked at.
-    alarm: DomainId,
+    wake_up: DomainId,
     code: InferenceCode,
     audit: bool,
     fixed: Vec<u32>,
@@ -45,13 +45,13 @@ pub(super) struct TimelinePropagator {
 impl TimelinePropagator {
     pub fn new(
         timeline: Rc<RefCell<Timeline>>,
-        alarm: DomainId,
+        wake_up: DomainId,
         tag: ConstraintTag,
         audit: bool,
     ) -> Self {
         TimelinePropagator {
             timeline,
-            alarm,
+            wake_up,
             code: InferenceCode::new(tag, ShopTimeline),
             audit,
             fixed: Vec::new(),
@@ -69,19 +69,11 @@ impl TimelinePropagator {
             .extend(self.choices.iter().copied().map(predicate));
         if self.audit {
             let position = |literal| timeline.literals.iter().position(|&other| other == literal);
-            let now = inferred
-                .and_then(position)
-                .unwrap_or(timeline.literals.len());
-            let root = timeline
-                .marks
-                .first()
-                .map_or(now, |root| root.literals.min(now));
-            assert!(
-                self.choices
-                    .iter()
-                    .all(|choice| timeline.literals[..now].contains(choice))
-            );
-            self.choices.extend(&timeline.literals[..root]);
+            let now = inferred.and_then(position);
+            let earlier = &timeline.literals[..now.unwrap_or(timeline.literals.len())];
+            let root = timeline.marks.first().map_or(usize::MAX, |it| it.literals);
+            assert!(self.choices.iter().all(|choice| earlier.contains(choice)));
+            self.choices.extend(earlier.iter().take(root));
             self.choices.extend(inferred.map(|literal| !literal));
             assert!(
                 audit::refutes(&timeline.encoding, &self.choices, timeline.target),
@@ -97,13 +89,10 @@ impl PropagatorConstructor for TimelinePropagator {
 
     fn create(self, _: PropagatorConstructorContext) -> PropagatorSpec<Self> {
         let mut registration = EventsToRegister::empty();
-        registration.add(&self.alarm, DomainEvents::LOWER_BOUND, LocalId::from(0));
-        for variable in 1..self.alarm.id() {
-            registration.add(
-                &DomainId::new(variable),
-                DomainEvents::ASSIGN,
-                LocalId::from(variable),
-            );
+        registration.add(&self.wake_up, DomainEvents::LOWER_BOUND, LocalId::from(0));
+        for variable in 1..self.wake_up.id() {
+            let (domain, id) = (DomainId::new(variable), LocalId::from(variable));
+            registration.add(&domain, DomainEvents::ASSIGN, id);
         }
         PropagatorSpec {
             registration,
@@ -151,16 +140,10 @@ impl Propagator for TimelinePropagator {
         for index in known..timeline.literals.len() {
             let literal = timeline.literals[index];
             if self.audit {
-                self.explain(
-                    timeline,
-                    timeline.reasons[literal.variable()].clone(),
-                    Some(literal),
-                );
+                let reason = timeline.reasons[literal.variable()].clone();
+                self.explain(timeline, reason, Some(literal));
             }
-            context.post(
-                predicate(literal),
-                2 * literal.variable() + usize::from(literal.is_positive()),
-            )?;
+            context.post(predicate(literal), literal.index())?;
         }
         let Err(Conflict(facts)) = outcome else {
             return Ok(());
@@ -169,11 +152,8 @@ impl Propagator for TimelinePropagator {
         // Pumpkin learns from a conflict only if the current level has a part in it.
         if let Some(mark) = timeline.marks.last() {
             let level = Some(timeline.marks.len());
-            if !self
-                .predicates
-                .iter()
-                .any(|&choice| context.get_checkpoint_for_predicate(choice) == level)
-            {
+            let is_current = |&choice| context.get_checkpoint_for_predicate(choice) == level;
+            if !self.predicates.iter().any(is_current) {
                 self.predicates
                     .push(predicate(timeline.literals[mark.literals]));
             }
@@ -189,12 +169,10 @@ impl Propagator for TimelinePropagator {
     fn lazy_explanation(&mut self, code: u64, _: ExplanationContext) -> LazyExplanation<'_> {
         let shared = self.timeline.clone();
         let timeline = &mut *shared.borrow_mut();
-        let literal = Literal::new(code as usize / 2, code % 2 == 1);
-        self.explain(
-            timeline,
-            timeline.reasons[literal.variable()].clone(),
-            Some(literal),
-        );
+        let literal = Literal::new(code as usize / 2, code.is_multiple_of(2));
+        debug_assert_eq!(literal.index() as u64, code);
+        let reason = timeline.reasons[literal.variable()].clone();
+        self.explain(timeline, reason, Some(literal));
         LazyExplanation {
             predicates: &self.predicates,
             inference_code: self.code.clone(),

@@ -12,7 +12,8 @@ use taktline_model::Stop;
 
 use super::encoding::{Encoding, Literal, Meaning};
 use super::explain::Fact;
-use crate::ticks::{HEAD, TAIL};
+use crate::scaled::{HEAD, TAIL, Way};
+use crate::shared::WORK_BETWEEN_POLLS;
 
 /// Facts that cannot all hold, as a range of [`Timeline::facts`].
 pub(super) struct Conflict(pub Range<usize>);
@@ -50,14 +51,14 @@ pub(super) struct Mark {
 
 /// Some numbers that wait for attention, each at most once.
 #[derive(Debug)]
-pub(super) struct Agenda {
+pub(super) struct WorkQueue {
     queue: VecDeque<usize>,
     listed: Vec<bool>,
 }
 
-impl Agenda {
-    fn new(count: usize) -> Agenda {
-        Agenda {
+impl WorkQueue {
+    fn new(count: usize) -> WorkQueue {
+        WorkQueue {
             queue: VecDeque::new(),
             listed: vec![false; count],
         }
@@ -103,9 +104,9 @@ pub(super) struct Timeline {
     arcs: [Vec<Vec<(usize, Literal)>>; 2],
     undos: Vec<Undo>,
     pub marks: Vec<Mark>,
-    spreading: Agenda,
-    pub changed_tasks: Agenda,
-    pub changed_machines: Agenda,
+    spreading: WorkQueue,
+    pub changed_tasks: WorkQueue,
+    pub changed_machines: WorkQueue,
     pub changed_loads: bool,
     /// Steps taken, as a measure of time that repeats from run to run.
     pub work: u64,
@@ -130,17 +131,9 @@ impl Timeline {
         };
         let precedences =
             |next: &Vec<usize>| next.iter().map(|&task| (task, Literal::TRUE)).collect();
-        let only_way = |task| {
-            Some(shop.ways_of(task))
-                .filter(|ways| ways.len() == 1)
-                .map(|ways| ways.start)
-        };
-        let without_choice = |ways: &Vec<usize>| {
-            ways.iter()
-                .copied()
-                .filter(|&way| encoding.takes[way] == Literal::TRUE)
-                .collect()
-        };
+        let is_fixed = |&way: &usize| encoding.takes[way] == Literal::TRUE;
+        let only_way = |task| shop.ways_of(task).find(is_fixed);
+        let without_choice = |ways: &Vec<usize>| ways.iter().copied().filter(is_fixed).collect();
         Timeline {
             target: i64::MAX,
             checked_target: i64::MAX,
@@ -159,13 +152,13 @@ impl Timeline {
             duration: (0..tasks).map(|task| shop.least_duration(task)).collect(),
             way: (0..tasks).map(only_way).collect(),
             placed: shop.machines.iter().map(without_choice).collect(),
-            arcs: [&shop.followers, &shop.leaders]
+            arcs: [&shop.successors, &shop.predecessors]
                 .map(|next| next.iter().map(precedences).collect()),
             undos: Vec::new(),
             marks: Vec::new(),
-            spreading: Agenda::new(tasks),
-            changed_tasks: Agenda::new(tasks),
-            changed_machines: Agenda::new(shop.machines.len()),
+            spreading: WorkQueue::new(tasks),
+            changed_tasks: WorkQueue::new(tasks),
+            changed_machines: WorkQueue::new(shop.machines.len()),
             changed_loads: true,
             work: 0,
             stop,
@@ -255,10 +248,9 @@ impl Timeline {
             } else if let Some(machine) = self.changed_machines.take() {
                 self.sweep_windows(encoding, machine)?;
             } else if std::mem::take(&mut self.changed_loads) {
-                encoding
-                    .pools
-                    .iter()
-                    .try_for_each(|pool| self.weigh_load(encoding, pool))?;
+                for pool in &encoding.pools {
+                    self.weigh_load(encoding, pool)?;
+                }
             } else {
                 break;
             }
@@ -268,7 +260,7 @@ impl Timeline {
 
     fn must_stop(&mut self) -> bool {
         if self.work >= self.next_poll {
-            self.next_poll = self.work + 100_000;
+            self.next_poll = self.work + WORK_BETWEEN_POLLS;
             self.interrupted |= self.stop.is_due();
         }
         self.interrupted
@@ -298,10 +290,7 @@ impl Timeline {
     }
 
     fn place(&mut self, encoding: &Encoding, way: usize) -> Propagation {
-        let (task, machine) = (
-            encoding.shop.ways[way].task,
-            encoding.shop.ways[way].machine,
-        );
+        let Way { task, machine, .. } = encoding.shop.ways[way];
         self.way[task] = Some(way);
         self.placed[machine].push(way);
         self.undos.push(Undo::Placed(way));
@@ -398,11 +387,7 @@ impl Timeline {
             return Ok(());
         }
         let (head, tail) = (self.reaches(HEAD, task), self.reaches(TAIL, task));
-        Err(Conflict(self.state([
-            Fact::Spare(excess - 1),
-            head,
-            tail,
-            Fact::Lasts(task, duration),
-        ])))
+        let (spare, lasts) = (Fact::Spare(excess - 1), Fact::Lasts(task, duration));
+        Err(Conflict(self.state([spare, head, tail, lasts])))
     }
 }

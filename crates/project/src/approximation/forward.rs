@@ -8,6 +8,7 @@ use taktline_model::Stop;
 use super::ready::Ready;
 use crate::instance::Instance;
 use crate::steps::Steps;
+use crate::tolerance::{AMOUNT, EVENT};
 use crate::trajectory::{Leg, Shortage, Trajectory};
 
 /// How to choose the rates at each event.
@@ -46,17 +47,25 @@ impl<'a> Policy<'a> {
 
 /// The trajectory of a policy; nothing if it gets stuck or time runs out.
 pub fn integrate(instance: &Instance, policy: &Policy, stop: &Stop) -> Option<Trajectory> {
-    let attempt = |cautious| Forward::new(instance, policy, cautious).run(stop);
+    let attempt = |starts| Forward::new(instance, policy, starts).run(stop);
     let commits = instance.tasks.iter().any(|task| task.least > 0.0);
-    attempt(false).or_else(|| commits.then(|| attempt(true))?)
+    attempt(Starts::Hopeful).or_else(|| commits.then(|| attempt(Starts::Cautious))?)
+}
+
+/// For how long the supplies must suffice before a task starts that cannot be interrupted.
+#[derive(Clone, Copy)]
+pub(super) enum Starts {
+    /// Its duration at its greatest rate.
+    Hopeful,
+    /// Its duration at its least rate.
+    Cautious,
 }
 
 /// The state of the project at one moment.
 pub(super) struct Forward<'a> {
     pub instance: &'a Instance<'a>,
     pub policy: &'a Policy<'a>,
-    /// Whether a task that cannot be interrupted starts only if it is safe even at its least rate.
-    pub cautious: bool,
+    pub starts: Starts,
     pub now: f64,
     trajectory: Trajectory,
     pub left: Vec<f64>,
@@ -74,7 +83,8 @@ pub(super) struct Forward<'a> {
     pub wanted: Vec<(usize, f64)>,
     pub stock: Vec<f64>,
     pub added: Vec<f64>,
-    /// An empty stock limits rates until the next finish or tick. Two stocks could else take turns for ever.
+    /// An empty stock limits rates until the next finish or breakpoint.
+    /// Two stocks could else take turns for ever.
     pub dry: Vec<bool>,
     /// What may be drawn of each resource now, and what is left of that.
     pub limit: Vec<f64>,
@@ -87,44 +97,27 @@ pub(super) struct Forward<'a> {
 }
 
 impl<'a> Forward<'a> {
-    fn new(instance: &'a Instance, policy: &'a Policy, cautious: bool) -> Forward<'a> {
+    fn new(instance: &'a Instance, policy: &'a Policy, starts: Starts) -> Forward<'a> {
         let (tasks, resources) = (instance.tasks.len(), instance.resources.len());
-        let earlier = policy
-            .blend
-            .iter()
-            .flat_map(|blend| blend.0.legs.iter().enumerate());
-        let mut coming: Vec<_> = earlier
-            .flat_map(|(task, legs)| legs.iter().map(move |&leg| (task, leg)))
-            .collect();
+        let each_task = || instance.tasks.iter();
+        let mut coming = Vec::from_iter(policy.blend.iter().flat_map(|blend| blend.0.all_legs()));
         coming.sort_by(|a, b| b.1.from.total_cmp(&a.1.from));
         Forward {
             instance,
             policy,
-            cautious,
+            starts,
             now: 0.0,
             trajectory: Trajectory::new(tasks),
             left: vec![1.0; tasks],
             unfinished: tasks,
-            waiting: instance
-                .tasks
-                .iter()
-                .map(|task| task.predecessors.len())
-                .collect(),
+            waiting: each_task().map(|task| task.predecessors.len()).collect(),
             ready: Ready::new(instance, policy.prices),
-            uses: instance
-                .tasks
-                .iter()
-                .map(|task| task.uses.clone())
-                .collect(),
+            uses: each_task().map(|task| task.uses.clone()).collect(),
             begun: Vec::new(),
             is_begun: vec![false; tasks],
-            holders: vec![None; instance.apart_groups],
+            holders: vec![None; instance.network.apart.len()],
             wanted: Vec::new(),
-            stock: instance
-                .resources
-                .iter()
-                .map(|resource| resource.stock)
-                .collect(),
+            stock: instance.resources.iter().map(|it| it.stock).collect(),
             added: vec![0.0; resources],
             dry: vec![false; resources],
             limit: vec![0.0; resources],
@@ -153,7 +146,7 @@ impl<'a> Forward<'a> {
             self.choose_rates(stop)?;
             self.advance()?;
         }
-        Some(self.trajectory.judged(self.instance))
+        Some(self.trajectory.evaluated(self.instance))
     }
 
     /// Makes tasks ready. A milestone is done at once, which may release more.
@@ -193,7 +186,7 @@ impl<'a> Forward<'a> {
 
     /// Whether anything will change if nothing runs.
     pub fn can_wait(&self) -> bool {
-        self.instance.next_tick(self.now).is_finite()
+        self.instance.next_breakpoint(self.now).is_finite()
     }
 
     /// How fast each stock falls.
@@ -208,23 +201,14 @@ impl<'a> Forward<'a> {
         }
         let drain = |resource: usize| {
             let drain = drawn[resource] - self.inflow(resource);
-            (
-                resource,
-                if drain.abs() < 1e-11 * drawn[resource] {
-                    0.0
-                } else {
-                    drain
-                },
-            )
+            let is_level = drain.abs() < EVENT * drawn[resource];
+            (resource, if is_level { 0.0 } else { drain })
         };
         stored.map(drain).collect()
     }
 
     fn next_event(&self, drains: &[(usize, f64)]) -> f64 {
-        let finishes = self
-            .running
-            .iter()
-            .map(|&task| self.left[task] / self.rates[task]);
+        let finishes = (self.running.iter()).map(|&task| self.left[task] / self.rates[task]);
         let falling = drains
             .iter()
             .filter(|&&(resource, drain)| drain > 0.0 && self.limit[resource].is_infinite());
@@ -235,33 +219,25 @@ impl<'a> Forward<'a> {
                 .then(|| (self.stock[resource] - level) / drain)
                 .filter(|&wait| self.now + wait > self.now)
         });
-        let own = self.now
-            + finishes
-                .chain(shortages)
-                .chain(refills)
-                .fold(f64::INFINITY, f64::min);
-        let changes = self
-            .current
-            .iter()
-            .map(|leg| leg.1.to)
-            .chain(self.coming.last().map(|leg| leg.1.from));
+        let waits = finishes.chain(shortages).chain(refills);
+        let own = self.now + waits.fold(f64::INFINITY, f64::min);
+        let ends = self.current.iter().map(|leg| leg.1.to);
+        let changes = ends.chain(self.coming.last().map(|leg| leg.1.from));
         let next = changes.fold(own, f64::min);
-        // An event that rounding has put just before a tick belongs on it.
-        let tick = self.instance.next_tick(self.now);
-        if tick - next <= 1e-11 * (next - self.now) + 4.0 * f64::EPSILON * next {
-            tick
+        // An event that rounding has put just before a breakpoint belongs on it.
+        let breakpoint = self.instance.next_breakpoint(self.now);
+        if breakpoint - next <= EVENT * (next - self.now) + 4.0 * f64::EPSILON * next {
+            breakpoint
         } else {
-            next.min(tick)
+            next.min(breakpoint)
         }
     }
 
     /// Moves to the next event. Fails if there is none.
     fn advance(&mut self) -> Option<()> {
         let drains = self.drains();
-        let (from, to) = (
-            self.now,
-            Some(self.next_event(&drains)).filter(|next| next.is_finite())?,
-        );
+        let from = self.now;
+        let to = Some(self.next_event(&drains)).filter(|next| next.is_finite())?;
         let mut done = Vec::new();
         for &task in &self.running {
             let rate = self.rates[task];
@@ -270,10 +246,10 @@ impl<'a> Forward<'a> {
             }
             self.left[task] -= rate * (to - from);
             done.extend(
-                (self.left[task] <= 1e-10 + 2.0 * f64::EPSILON * to * rate).then_some(task),
+                (self.left[task] <= AMOUNT + 2.0 * f64::EPSILON * to * rate).then_some(task),
             );
         }
-        if !done.is_empty() || to == self.instance.next_tick(from) {
+        if !done.is_empty() || to == self.instance.next_breakpoint(from) {
             self.dry.fill(false);
         }
         for (resource, drain) in drains {
@@ -281,7 +257,7 @@ impl<'a> Forward<'a> {
             self.stock[resource] = (before - drain * (to - from)).max(0.0);
             if drain > 0.0
                 && before > 0.0
-                && self.stock[resource] <= 1e-11 * before + 2.0 * f64::EPSILON * to * drain
+                && self.stock[resource] <= EVENT * before + 2.0 * f64::EPSILON * to * drain
             {
                 (self.stock[resource], self.dry[resource]) = (0.0, true);
                 self.trajectory.shortages.push(Shortage {

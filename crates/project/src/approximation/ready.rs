@@ -27,18 +27,13 @@ impl Ready {
     /// No task is ready yet. A task's priority is its price over its size.
     pub fn new(instance: &Instance, prices: &[f64]) -> Ready {
         let tasks = &instance.tasks;
-        let priority: Vec<f64> = tasks
-            .iter()
-            .zip(prices)
-            .map(|(task, price)| price / task.size)
-            .collect();
+        let priority = Vec::from_iter((0..tasks.len()).map(|it| prices[it] / tasks[it].size));
         let mut by_rank: Vec<usize> = (0..tasks.len()).collect();
         by_rank.sort_by(|&a, &b| priority[b].total_cmp(&priority[a]));
         let mut rank = vec![0; tasks.len()];
-        by_rank
-            .iter()
-            .enumerate()
-            .for_each(|(position, &task)| rank[task] = position);
+        for (position, &task) in by_rank.iter().enumerate() {
+            rank[task] = position;
+        }
         let mut known = HashMap::new();
         let class = tasks.iter().map(|task| {
             let next = known.len();
@@ -73,10 +68,7 @@ impl Ready {
     }
 
     pub fn walk(&self) -> Walk {
-        let firsts = self
-            .occupied
-            .iter()
-            .filter_map(|&class| self.classes[class].first());
+        let firsts = (self.occupied.iter()).filter_map(|&class| self.classes[class].first());
         Walk {
             heads: firsts.map(|&rank| Reverse(rank)).collect(),
         }

@@ -19,46 +19,40 @@ pub(super) struct Way {
 
 /// A shop. Its machines are its resources, and then one for each task that holds no resource.
 #[derive(Clone, Debug)]
-pub(super) struct Ticks {
+pub(super) struct ScaledShop {
     /// Task by task, each task's fastest first.
     pub ways: Vec<Way>,
     first_way: Vec<usize>,
     /// Each machine's ways, by ascending task.
     pub machines: Vec<Vec<usize>>,
     /// The tasks that each one directly precedes.
-    pub followers: Vec<Vec<usize>>,
+    pub successors: Vec<Vec<usize>>,
     /// The tasks that directly precede each one.
-    pub leaders: Vec<Vec<usize>>,
+    pub predecessors: Vec<Vec<usize>>,
     pub release: Vec<i64>,
-    /// Every task, behind its leaders.
+    /// Every task, behind its predecessors.
     pub order: Vec<usize>,
     /// Heads and tails from the precedences alone, at the least durations.
     pub reach: [Vec<i64>; 2],
 }
 
-impl Ticks {
-    pub fn new(shop: &Resolved, resources: usize) -> Ticks {
-        let count = shop.tasks.len();
-        let mut ticks = Ticks {
+impl ScaledShop {
+    pub fn new(shop: &Resolved, resources: usize) -> ScaledShop {
+        let (count, scale) = (shop.tasks.len(), shop.scale);
+        let releases = shop.tasks.iter().map(|task| scale.ticks(task.release));
+        let mut ticks = ScaledShop {
             ways: Vec::new(),
             first_way: vec![0],
             machines: vec![Vec::new(); resources],
-            followers: vec![Vec::new(); count],
-            leaders: shop.tasks.iter().map(|task| task.after.clone()).collect(),
-            release: shop
-                .tasks
-                .iter()
-                .map(|task| shop.scale.ticks(task.release))
-                .collect(),
+            successors: vec![Vec::new(); count],
+            predecessors: shop.tasks.iter().map(|task| task.after.clone()).collect(),
+            release: releases.collect(),
             order: shop.order.clone(),
             reach: [vec![0; count], vec![0; count]],
         };
         for (task, data) in shop.tasks.iter().enumerate() {
-            let mut ways: Vec<_> = data
-                .ways
-                .iter()
-                .map(|way| (shop.scale.ticks(way.duration), way.resource))
-                .collect();
+            let ways = data.ways.iter();
+            let mut ways = Vec::from_iter(ways.map(|it| (scale.ticks(it.duration), it.resource)));
             ways.sort_unstable();
             for (duration, resource) in ways {
                 let machine = resource.unwrap_or_else(|| {
@@ -75,11 +69,15 @@ impl Ticks {
             ticks.first_way.push(ticks.ways.len());
             data.after
                 .iter()
-                .for_each(|&leader| ticks.followers[leader].push(task));
+                .for_each(|&predecessor| ticks.successors[predecessor].push(task));
         }
         ticks.reach = [
-            ticks.longest_paths(ticks.release.clone(), ticks.order.iter(), &ticks.followers),
-            ticks.longest_paths(vec![0; count], ticks.order.iter().rev(), &ticks.leaders),
+            ticks.longest_paths(ticks.release.clone(), ticks.order.iter(), &ticks.successors),
+            ticks.longest_paths(
+                vec![0; count],
+                ticks.order.iter().rev(),
+                &ticks.predecessors,
+            ),
         ];
         ticks
     }
@@ -96,6 +94,11 @@ impl Ticks {
             }
         }
         reach
+    }
+
+    /// The tasks that can run on a machine, ascending.
+    pub fn tasks_on(&self, machine: usize) -> impl Iterator<Item = usize> {
+        self.machines[machine].iter().map(|&it| self.ways[it].task)
     }
 
     pub fn tasks(&self) -> usize {

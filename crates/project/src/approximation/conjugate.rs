@@ -11,9 +11,10 @@
 
 use taktline_model::project::Objective;
 
-use super::hamiltonian::{fading, stock_cost};
-use crate::instance::Instance;
+use super::hamiltonian::fading;
+use crate::instance::{Instance, Task};
 use crate::steps::Steps;
+use crate::tolerance::ACCUMULATED;
 use crate::trajectory::{Leg, Trajectory};
 
 pub struct Conjugates {
@@ -29,22 +30,18 @@ impl Conjugates {
         trajectory: &Trajectory,
         stop: &dyn Fn() -> bool,
     ) -> Conjugates {
-        let legs = trajectory.legs.iter().enumerate();
-        let mut legs: Vec<(usize, Leg)> = legs
-            .flat_map(|(task, legs)| legs.iter().map(move |&leg| (task, leg)))
-            .collect();
+        // Sorting a large project's legs takes too long to begin after the stop.
+        let mut legs: Vec<(usize, Leg)> = Vec::new();
+        if !stop() {
+            legs.extend(trajectory.all_legs());
+        }
         legs.sort_by(|a, b| a.1.to.total_cmp(&b.1.to));
-        let mut times: Vec<f64> = legs
-            .iter()
-            .flat_map(|(_, leg)| [leg.from, leg.to])
-            .collect();
-        times.extend(
-            instance
-                .ticks
-                .iter()
-                .chain(trajectory.shortages.iter().map(|shortage| &shortage.time)),
-        );
-        times.sort_by(|a, b| b.total_cmp(a));
+        let mut times = instance.breakpoints.clone();
+        times.extend(trajectory.shortages.iter().map(|shortage| shortage.time));
+        if !stop() {
+            times.extend(legs.iter().flat_map(|(_, leg)| [leg.from, leg.to]));
+        }
+        times.sort_unstable_by(|a, b| b.total_cmp(a));
         times.dedup();
         let mut finishing: Vec<usize> = (0..instance.tasks.len())
             .filter(|&task| trajectory.finish[task].is_finite())
@@ -52,7 +49,7 @@ impl Conjugates {
         finishing.sort_by(|&a, &b| trajectory.finish[a].total_cmp(&trajectory.finish[b]));
         let mut backward = Backward::new(instance, trajectory);
         for (count, &time) in times.iter().enumerate() {
-            if count % 64 == 63 && stop() {
+            if count % 64 == 0 && stop() {
                 break;
             }
             let ending = std::iter::from_fn(|| legs.pop_if(|leg| leg.1.to >= time));
@@ -62,13 +59,10 @@ impl Conjugates {
             backward.cross(time, ending, &done);
         }
         let finite = |price: f64| if price.is_finite() { price } else { 0.0 };
+        let stocks = backward.stock_jumps.into_iter();
         Conjugates {
             prices: backward.prices.into_iter().map(finite).collect(),
-            stock_prices: backward
-                .stock_jumps
-                .into_iter()
-                .map(Steps::from_rises)
-                .collect(),
+            stock_prices: stocks.map(Steps::from_rises).collect(),
         }
     }
 }
@@ -92,7 +86,7 @@ struct Backward<'a> {
 impl<'a> Backward<'a> {
     fn new(instance: &'a Instance, trajectory: &'a Trajectory) -> Backward<'a> {
         // Equation 15.
-        let terminal = |(index, task): (usize, &crate::instance::Task)| match instance.objective {
+        let terminal = |(index, task): (usize, &Task)| match instance.objective {
             _ if trajectory.finish[index].is_finite() || task.is_milestone() => 0.0,
             Objective::Deviation => task.weight * trajectory.left(index),
             Objective::Progress => task.weight,
@@ -115,33 +109,24 @@ impl<'a> Backward<'a> {
 
     /// A task's price now, less the worth of the stocks that it draws.
     fn net_price(&self, task: usize) -> f64 {
-        let stocks = stock_cost(self.instance, task, |resource| self.stock_prices[resource]);
+        let stocks = self.instance.tasks[task].bill(|resource| self.stock_prices[resource]);
         self.prices[task] - fading(self.instance, task) * self.now - stocks
     }
 
     /// The Hamiltonian of the running tasks, with the running costs of `time`.
     fn hamiltonian(&self, time: f64) -> f64 {
         let instance = self.instance;
-        let mut sum: f64 = self
-            .running
-            .iter()
-            .map(|&(task, leg)| self.net_price(task) * leg.rate)
-            .sum();
+        let gain = |&(task, leg): &(usize, Leg)| self.net_price(task) * leg.rate;
+        let mut sum: f64 = self.running.iter().map(gain).sum();
         if instance.has_running_cost() {
             let mut used = vec![0.0; instance.resources.len()];
             for &(index, Leg { rate, .. }) in &self.running {
                 let task = &instance.tasks[index];
                 sum -= (instance.price(index, time) + task.curvature * rate) * rate;
-                task.uses
-                    .iter()
-                    .for_each(|&(resource, amount)| used[resource] += amount * rate);
+                task.draw(rate, &mut used);
             }
-            sum -= used
-                .iter()
-                .zip(&instance.resources)
-                .filter(|entry| entry.1.watched)
-                .map(|(used, _)| used * used)
-                .sum::<f64>();
+            let watched = (0..used.len()).filter(|&it| instance.resources[it].watched);
+            sum -= watched.map(|it| used[it] * used[it]).sum::<f64>();
         }
         sum
     }
@@ -149,11 +134,8 @@ impl<'a> Backward<'a> {
     /// Steps back across the events of one moment. `done` has successors before their predecessors.
     fn cross(&mut self, time: f64, ending: impl Iterator<Item = (usize, Leg)>, done: &[usize]) {
         let instance = self.instance;
-        let faded = self
-            .running
-            .iter()
-            .map(|&(task, leg)| fading(instance, task) * leg.rate * (self.now - time));
-        self.worth += faded.sum::<f64>();
+        let fade = |&(task, leg): &(_, Leg)| fading(instance, task) * leg.rate * (self.now - time);
+        self.worth += self.running.iter().map(fade).sum::<f64>();
         self.now = time;
         let after = self.hamiltonian(time);
         self.gather_claims(done);
@@ -161,13 +143,14 @@ impl<'a> Backward<'a> {
         self.running.extend(ending);
         for &task in done
             .iter()
-            .filter(|&&task| !instance.tasks[task].is_milestone())
+            .filter(|&&it| !instance.tasks[it].is_milestone())
         {
             self.prices[task] = fading(instance, task) * time;
         }
-        let is_tick = instance.next_tick(time.next_down()) == time;
+        let is_breakpoint = instance.next_breakpoint(time.next_down()) == time;
         // Where the clock or a stock forces the change, the Hamiltonian jumps with it.
-        if (done.is_empty() && (self.price_shortages(after) || is_tick)) || time == instance.horizon
+        if (done.is_empty() && (self.price_shortages(after) || is_breakpoint))
+            || time == instance.horizon
         {
             self.worth += self.hamiltonian(time.next_down()) - after;
         }
@@ -188,10 +171,8 @@ impl<'a> Backward<'a> {
                     None if self.trajectory.finish[next] == self.now => self.claims[next],
                     _ => return 0.0,
                 };
-                let last = task
-                    .predecessors
-                    .iter()
-                    .filter(|&&before| self.trajectory.finish[before] == self.now);
+                let before = task.predecessors.iter();
+                let last = before.filter(|&&it| self.trajectory.finish[it] == self.now);
                 claim / last.count() as f64
             });
             self.claims[index] = self.urgency[index] + asked.sum::<f64>();
@@ -202,10 +183,7 @@ impl<'a> Backward<'a> {
     fn price_shortages(&mut self, after: f64) -> bool {
         let shortages = &self.trajectory.shortages;
         let later = shortages.partition_point(|shortage| shortage.time < self.now);
-        let Some(shortage) = shortages
-            .get(later)
-            .filter(|shortage| shortage.time == self.now)
-        else {
+        let Some(shortage) = shortages.get(later).filter(|it| it.time == self.now) else {
             return false;
         };
         let jump = (self.hamiltonian(self.now.next_down()) - after).max(0.0) / shortage.drain;
@@ -241,10 +219,8 @@ impl<'a> Backward<'a> {
     fn rate_alone(&self, task: usize) -> f64 {
         let task = &self.instance.tasks[task];
         let allowed = |&(resource, amount): &(usize, f64)| {
-            self.instance.resources[resource]
-                .inflow
-                .at(self.now.next_down())
-                / amount
+            let inflow = &self.instance.resources[resource].inflow;
+            inflow.at(self.now.next_down()) / amount
         };
         task.uses.iter().map(allowed).fold(task.most, f64::min)
     }
@@ -252,7 +228,7 @@ impl<'a> Backward<'a> {
 
 fn urgencies(instance: &Instance, trajectory: &Trajectory) -> Vec<f64> {
     let tasks = &instance.tasks;
-    let weighs = |task: &crate::instance::Task| match instance.objective {
+    let weighs = |task: &Task| match instance.objective {
         Objective::Waiting => task.weight,
         Objective::Backlog if task.is_milestone() => task.weight,
         _ => 0.0,
@@ -263,7 +239,7 @@ fn urgencies(instance: &Instance, trajectory: &Trajectory) -> Vec<f64> {
             .map(value)
             .fold(f64::MIN_POSITIVE, f64::max);
         let last: Vec<usize> = (0..tasks.len())
-            .filter(|&task| value(task) >= greatest * (1.0 - 1e-9))
+            .filter(|&task| value(task) >= greatest * (1.0 - ACCUMULATED))
             .collect();
         last.iter()
             .for_each(|&task| urgency[task] += total / last.len() as f64);

@@ -2,11 +2,11 @@
 
 use taktline_model::project::Objective;
 
-use crate::bound::Bounds;
+use crate::bound::StaticBounds;
 use crate::instance::{Instance, Task};
 
 /// The prices of each rule, the most promising first.
-pub fn all(instance: &Instance, bounds: &Bounds) -> Vec<Vec<f64>> {
+pub fn all(instance: &Instance, bounds: &StaticBounds) -> Vec<Vec<f64>> {
     let tasks = &instance.tasks;
     let each = |rule: &dyn Fn(&Task) -> f64| tasks.iter().map(rule).collect::<Vec<f64>>();
     let after = |task: &Task, term: fn(f64) -> f64| -> f64 {
@@ -23,61 +23,32 @@ pub fn all(instance: &Instance, bounds: &Bounds) -> Vec<Vec<f64>> {
     rules.push(positive(each(&|task| {
         task.shortest().ln() + after(task, f64::ln)
     })));
-    rules
-        .iter()
-        .map(|priorities| priced(instance, priorities))
-        .collect()
+    rules.iter().map(|rule| priced(instance, rule)).collect()
 }
 
 /// Prices to open the successive approximations with.
-pub fn openings(instance: &Instance, bounds: &Bounds) -> Vec<Vec<f64>> {
+pub fn openings(instance: &Instance, bounds: &StaticBounds) -> Vec<Vec<f64>> {
     let rules = leading(instance, bounds);
-    let mut openings: Vec<_> = rules
-        .iter()
-        .map(|priorities| priced(instance, priorities))
-        .collect();
+    let mut openings: Vec<_> = rules.iter().map(|rule| priced(instance, rule)).collect();
     if instance.has_running_cost() {
         // Against running costs the level of the prices matters too: it sets how hard to push.
-        let costs = instance
-            .tasks
-            .iter()
-            .enumerate()
-            .filter(|(_, task)| !task.is_milestone())
-            .map(|(index, task)| {
-                let watched = task
-                    .uses
-                    .iter()
-                    .filter(|entry| instance.resources[entry.0].watched);
-                let curvature =
-                    task.curvature + watched.map(|entry| entry.1 * entry.1).sum::<f64>();
-                instance.price(index, 0.0).abs()
-                    + curvature * task.most
-                    + instance.overhead * task.size
-            });
-        let level = Some(costs.sum::<f64>() / openings[0].iter().sum::<f64>())
-            .filter(|level| level.is_normal());
-        let scaled = |factor: f64| {
-            openings[0]
-                .iter()
-                .map(|price| price * factor * level.unwrap_or(1.0))
-                .collect()
+        let cost = |(index, task): (usize, &Task)| {
+            let watched = (task.uses.iter()).filter(|entry| instance.resources[entry.0].watched);
+            let curvature = task.curvature + watched.map(|entry| entry.1 * entry.1).sum::<f64>();
+            instance.price(index, 0.0).abs() + curvature * task.most + instance.overhead * task.size
         };
-        openings = [1e3, 0.0, 1.0, 0.25, 4.0, 0.06, 0.5, 2.0, 0.01]
-            .map(scaled)
-            .to_vec();
-    } else if matches!(
-        instance.objective,
-        Objective::Duration | Objective::Lateness
-    ) {
+        let tasks = instance.tasks.iter().enumerate();
+        let total: f64 = tasks.filter(|it| !it.1.is_milestone()).map(cost).sum();
+        let level = total / openings[0].iter().sum::<f64>();
+        let level = if level.is_normal() { level } else { 1.0 };
+        let scaled = |factor: f64| openings[0].iter().map(|it| it * factor * level).collect();
+        let factors = [1e3, 0.0, 1.0, 0.25, 4.0, 0.06, 0.5, 2.0, 0.01];
+        openings = factors.map(scaled).to_vec();
+    } else if let Objective::Duration | Objective::Lateness = instance.objective {
         // Flatter priorities fill the resources better, and steeper ones guard the critical path.
         let bent = |power: f64| {
-            priced(
-                instance,
-                &rules[0]
-                    .iter()
-                    .map(|priority| priority.powf(power))
-                    .collect::<Vec<_>>(),
-            )
+            let priorities = rules[0].iter().map(|priority| priority.powf(power));
+            priced(instance, &Vec::from_iter(priorities))
         };
         openings.extend([0.1, 0.3, 3.0].map(bent));
     }
@@ -85,15 +56,10 @@ pub fn openings(instance: &Instance, bounds: &Bounds) -> Vec<Vec<f64>> {
 }
 
 /// The rules that look at the objective.
-fn leading(instance: &Instance, bounds: &Bounds) -> Vec<Vec<f64>> {
+fn leading(instance: &Instance, bounds: &StaticBounds) -> Vec<Vec<f64>> {
     let tasks = &instance.tasks;
-    let longest = positive(
-        tasks
-            .iter()
-            .zip(&bounds.tail)
-            .map(|(task, tail)| tail + task.shortest())
-            .collect(),
-    );
+    let pairs = tasks.iter().zip(&bounds.tail);
+    let longest = positive(pairs.map(|(task, tail)| tail + task.shortest()).collect());
     let mut rules = vec![longest, positive(bounds.tail.clone())];
     if matches!(
         instance.objective,
@@ -112,17 +78,15 @@ fn weight_per_size(instance: &Instance) -> Vec<f64> {
     let mut chains = vec![(0.0, 0.0); instance.tasks.len()];
     let ratio = |(weight, size): (f64, f64)| weight / size.max(1e-9 * instance.unit);
     for (index, task) in instance.tasks.iter().enumerate().rev() {
-        let longer = task
-            .successors
-            .iter()
-            .map(|&next| (task.weight + chains[next].0, task.size + chains[next].1));
-        chains[index] = longer.fold((task.weight, task.size), |best, chain| {
-            if ratio(chain) > ratio(best) {
-                chain
-            } else {
-                best
+        let mut best = (task.weight, task.size);
+        for &next in &task.successors {
+            let (weight, size) = chains[next];
+            let longer = (task.weight + weight, task.size + size);
+            if ratio(longer) > ratio(best) {
+                best = longer;
             }
-        });
+        }
+        chains[index] = best;
     }
     chains.into_iter().map(ratio).collect()
 }
@@ -134,42 +98,23 @@ fn builders_first(instance: &Instance, priorities: &[f64]) -> Vec<f64> {
     for (index, task) in instance.tasks.iter().enumerate().rev() {
         builds[index] = !task.adds.is_empty() || task.successors.iter().any(|&next| builds[next]);
     }
-    priorities
-        .iter()
-        .zip(builds)
-        .map(|(priority, builds)| priority + if builds { top } else { 0.0 })
-        .collect()
+    let raised = |(priority, builds): (&f64, bool)| priority + if builds { top } else { 0.0 };
+    priorities.iter().zip(builds).map(raised).collect()
 }
 
 /// The same order, with finite values from 0 up.
 fn positive(priorities: Vec<f64>) -> Vec<f64> {
-    let least = priorities
-        .iter()
-        .copied()
-        .filter(|priority| priority.is_finite())
-        .fold(0.0, f64::min);
-    priorities
-        .into_iter()
-        .map(|priority| {
-            if priority.is_finite() {
-                priority - least
-            } else {
-                0.0
-            }
-        })
-        .collect()
+    let finite = priorities.iter().copied().filter(|it| it.is_finite());
+    let least = finite.fold(0.0, f64::min);
+    let raised = |it: f64| if it.is_finite() { it - least } else { 0.0 };
+    priorities.into_iter().map(raised).collect()
 }
 
 /// No price is 0, so that the Hamiltonian leaves no task idle without a reason.
 fn priced(instance: &Instance, priorities: &[f64]) -> Vec<f64> {
-    let working = || {
-        instance
-            .tasks
-            .iter()
-            .zip(priorities)
-            .filter(|(task, priority)| !task.is_milestone() && priority.is_finite())
-    };
-    let top = working().fold(f64::MIN_POSITIVE, |top, (_, &priority)| priority.max(top));
+    let pairs = instance.tasks.iter().zip(priorities);
+    let working = pairs.filter(|(task, priority)| !task.is_milestone() && priority.is_finite());
+    let top = working.fold(f64::MIN_POSITIVE, |top, (_, &priority)| priority.max(top));
     let price = |(task, priority): (&Task, &f64)| task.size * ((priority / top).min(1.0) + 1e-6);
     instance.tasks.iter().zip(priorities).map(price).collect()
 }

@@ -13,7 +13,7 @@ use super::encoding::{Encoding, Literal};
 use super::explain::Fact;
 use super::timeline::{Conflict, Propagation, Timeline};
 use crate::bounds::Pool;
-use crate::ticks::{HEAD, TAIL};
+use crate::scaled::{HEAD, TAIL};
 
 /// A way that is or may be taken, seen from one side: `near` is its head if `far` is its tail.
 #[derive(Clone, Copy)]
@@ -28,6 +28,10 @@ struct Member {
 }
 
 impl Member {
+    /// What is sure to follow the work of a window that this member is added to.
+    fn room_behind(&self, far: i64) -> i64 {
+        if self.placed { far } else { far.min(self.far) }
+    }
     fn is_inside(&self, far: i64) -> bool {
         self.placed && self.far >= far
     }
@@ -62,20 +66,16 @@ impl Timeline {
     fn state_excess(&mut self, encoding: &Encoding, first: usize, second: usize) -> Range<usize> {
         let head = self.reaches(HEAD, encoding.shop.ways[first].task);
         let tail = self.reaches(TAIL, encoding.shop.ways[second].task);
-        self.state([
-            Fact::Spare(self.excess(encoding, first, second) - 1),
-            head,
-            tail,
-        ])
+        let spare = self.excess(encoding, first, second) - 1;
+        debug_assert!(spare >= 0);
+        self.state([Fact::Spare(spare), head, tail])
     }
 
     /// Applies the rule for pairs to a task that has changed.
     pub fn compare_with_others(&mut self, encoding: &Encoding, task: usize) -> Propagation {
         let Some(way) = self.way[task] else {
-            return encoding
-                .shop
-                .ways_of(task)
-                .try_for_each(|way| self.try_way(encoding, way));
+            let mut ways = encoding.shop.ways_of(task);
+            return ways.try_for_each(|way| self.try_way(encoding, way));
         };
         let machine = encoding.shop.ways[way].machine;
         self.changed_machines.add(machine);
@@ -97,9 +97,8 @@ impl Timeline {
         for (first, second) in [(one, other), (other, one)] {
             if self.excess(encoding, first, second) > 0 {
                 let start = self.state_excess(encoding, first, second).start;
-                let end = self
-                    .state([first, second].map(|way| Fact::Holds(encoding.takes[way])))
-                    .end;
+                let takes = [first, second].map(|way| Fact::Holds(encoding.takes[way]));
+                let end = self.state(takes).end;
                 return self.infer(encoding.before(second, first), start..end);
             }
         }
@@ -162,10 +161,8 @@ impl Timeline {
                 load: 0,
             })
         };
-        let mut members: Vec<Member> = encoding.shop.machines[machine]
-            .iter()
-            .filter_map(member)
-            .collect();
+        let ways = encoding.shop.machines[machine].iter();
+        let mut members: Vec<Member> = ways.filter_map(member).collect();
         for side in [HEAD, TAIL] {
             members
                 .sort_unstable_by_key(|member| (Reverse(member.near), !member.placed, member.way));
@@ -213,9 +210,8 @@ impl Timeline {
             }
             let window = &members[..=fullest];
             if fullest_end + far > self.target {
-                return Err(Conflict(
-                    self.state_window(encoding, side, window, far, None),
-                ));
+                let facts = self.state_window(encoding, side, window, far, None);
+                return Err(Conflict(facts));
             }
             if !member.is_inside(far) {
                 self.keep_outside(encoding, side, window, far, member)?;
@@ -224,6 +220,11 @@ impl Timeline {
         Ok(())
     }
 
+    /// Edge finding, for a member whose `near` is no less than the window's.
+    ///
+    /// If a placed member runs before any task of the window, one of those is last, and all their work
+    /// lies between the window's `near` and `far`. If that is too much, it follows them all. If the
+    /// work does not fit even with an open member last, that member cannot be on this machine.
     fn keep_outside(
         &mut self,
         encoding: &Encoding,
@@ -233,11 +234,8 @@ impl Timeline {
         member: &Member,
     ) -> Propagation {
         let edge = window[window.len() - 1];
-        let behind = if member.placed {
-            far
-        } else {
-            far.min(member.far)
-        };
+        debug_assert!(member.near >= edge.near);
+        let behind = member.room_behind(far);
         if edge.near + edge.load + member.duration + behind <= self.target {
             return Ok(());
         }
@@ -273,18 +271,13 @@ impl Timeline {
         extra: Option<&Member>,
     ) -> Range<usize> {
         let edge = window[window.len() - 1];
-        let behind = extra
-            .filter(|extra| !extra.placed)
-            .map_or(far, |extra| far.min(extra.far));
+        let behind = extra.map_or(far, |extra| extra.room_behind(far));
         let load = edge.load + extra.map_or(0, |extra| extra.duration);
         let spare = edge.near + load + behind - self.target - 1;
+        debug_assert!(spare >= 0, "the window is not overfull");
         let (near, behind) = (edge.near - spare / 2, behind - (spare - spare / 2));
         let start = self.facts.len();
-        for member in window
-            .iter()
-            .filter(|member| member.is_inside(far))
-            .chain(extra)
-        {
+        for member in window.iter().filter(|it| it.is_inside(far)).chain(extra) {
             let task = encoding.shop.ways[member.way].task;
             self.state([Fact::Spare(0), Fact::Reaches(side, task, near)]);
             if member.placed {
@@ -297,25 +290,20 @@ impl Timeline {
         start..self.facts.len()
     }
 
-    /// Applies a pool's load inequality.
+    /// Applies a pool's load inequality. Each task costs at least its cheapest way that is left, so a
+    /// way that is dearer than that by more than the room to spare cannot be taken.
     pub fn weigh_load(&mut self, encoding: &Encoding, pool: &Pool) -> Propagation {
         let cheapest = |&task: &usize| {
-            let left = encoding
-                .shop
-                .ways_of(task)
-                .filter(|&way| !self.is_true(!encoding.takes[way]));
+            let ways = encoding.shop.ways_of(task);
+            let left = ways.filter(|&way| !self.is_true(!encoding.takes[way]));
             left.map(|way| encoding.costs[way]).min().unwrap_or(0)
         };
         let costs: Vec<i128> = pool.tasks.iter().map(cheapest).collect();
         let room = pool.capacity(self.target) - costs.iter().sum::<i128>();
         self.work += 10 * costs.len() as u64;
         if room < 0 {
-            return Err(Conflict(self.state_costs(
-                encoding,
-                pool,
-                &costs,
-                -room - 1,
-            )));
+            let facts = self.state_costs(encoding, pool, &costs, -room - 1);
+            return Err(Conflict(facts));
         }
         let mut reason = None;
         for (&task, &cost) in pool.tasks.iter().zip(&costs) {
@@ -340,15 +328,10 @@ impl Timeline {
     ) -> Range<usize> {
         let start = self.facts.len();
         for (&task, &cost) in pool.tasks.iter().zip(costs) {
-            let cheaper = encoding
-                .shop
-                .ways_of(task)
-                .filter(|&way| encoding.costs[way] < cost);
-            let rise = cheaper
-                .clone()
-                .map(|way| cost - encoding.costs[way])
-                .max()
-                .unwrap_or(0);
+            let ways = encoding.shop.ways_of(task);
+            let cheaper = ways.filter(|&way| encoding.costs[way] < cost);
+            let least = cheaper.clone().map(|way| encoding.costs[way]).min();
+            let rise = cost - least.unwrap_or(cost);
             if rise <= spare {
                 spare -= rise;
             } else {

@@ -4,6 +4,7 @@ use taktline_model::Stop;
 
 use super::forward::Forward;
 use super::hamiltonian;
+use crate::tolerance::{ACCUMULATED, RATE};
 
 /// The Hamiltonian is maximised over the tasks that priority would run and this many of the most urgent.
 const MOST_CANDIDATES: usize = 64;
@@ -11,9 +12,6 @@ const MOST_CANDIDATES: usize = 64;
 impl Forward<'_> {
     /// Sets the rates until the next event. Fails if a task under way cannot keep its least rate.
     pub(super) fn choose_rates(&mut self, stop: &Stop) -> Option<()> {
-        self.running
-            .drain(..)
-            .for_each(|task| self.rates[task] = 0.0);
         self.wanted.clear();
         for resource in 0..self.limit.len() {
             let in_stock = self.stock[resource] > 0.0 && !self.dry[resource];
@@ -23,12 +21,12 @@ impl Forward<'_> {
                 self.inflow(resource)
             };
         }
-        self.room.clone_from(&self.limit);
+        self.clear_rates();
         for index in 0..self.begun.len() {
             let task = self.begun[index];
             let least = self.instance.tasks[task].least;
             self.raise(task, least);
-            (self.rates[task] >= least * (1.0 - 1e-9)).then_some(())?;
+            (self.rates[task] >= least * (1.0 - ACCUMULATED)).then_some(())?;
         }
         self.keep_earlier_control();
         self.keep_pace();
@@ -41,15 +39,20 @@ impl Forward<'_> {
         }
         // A task with a stock of its own can run although its class has no room.
         for index in 0..self.begun.len() {
-            self.raise(
-                self.begun[index],
-                self.instance.tasks[self.begun[index]].most,
-            );
+            let task = self.begun[index];
+            self.raise(task, self.instance.tasks[task].most);
         }
         if self.policy.maximise && self.now < self.instance.horizon {
             self.maximise(floors, stop);
         }
         Some(())
+    }
+
+    fn clear_rates(&mut self) {
+        for task in self.running.drain(..) {
+            self.rates[task] = 0.0;
+        }
+        self.room.clone_from(&self.limit);
     }
 
     fn may_run(&self, task: usize) -> bool {
@@ -58,13 +61,8 @@ impl Forward<'_> {
 
     fn has_room(&self, task: usize) -> bool {
         let task = &self.instance.tasks[task];
-        task.uses
-            .iter()
-            .all(|&(resource, _)| self.room[resource] > 0.0)
-            && task
-                .apart
-                .iter()
-                .all(|&group| self.holders[group].is_none())
+        task.uses.iter().all(|entry| self.room[entry.0] > 0.0)
+            && task.apart.iter().all(|&it| self.holders[it].is_none())
     }
 
     /// Raises a task's rate towards `target`, as far as the resources allow.
@@ -73,7 +71,7 @@ impl Forward<'_> {
             .iter()
             .map(|&(resource, amount)| self.room[resource] / amount);
         let rise = allowed.fold(target - self.rates[task], f64::min);
-        if rise <= 1e-12 * self.rates[task] {
+        if rise <= RATE * self.rates[task] {
             return;
         }
         if self.rates[task] == 0.0 {
@@ -82,11 +80,8 @@ impl Forward<'_> {
         self.rates[task] += rise;
         for &(resource, amount) in &self.uses[task] {
             let room = self.room[resource] - rise * amount;
-            self.room[resource] = if room < 1e-12 * self.limit[resource] {
-                0.0
-            } else {
-                room
-            };
+            let is_used_up = room < RATE * self.limit[resource];
+            self.room[resource] = if is_used_up { 0.0 } else { room };
         }
     }
 
@@ -134,26 +129,15 @@ impl Forward<'_> {
         let Some(rates) = hamiltonian::maximise(self, &tasks, &floors, &self.limit, stop) else {
             return;
         };
-        let matters =
-            |&(&task, &rate): &(&usize, &f64)| rate > 1e-9 * self.instance.tasks[task].most;
-        let chosen: Vec<(usize, f64)> = tasks
-            .iter()
-            .zip(&rates)
-            .filter(matters)
-            .map(|(&task, &rate)| (task, rate))
-            .collect();
+        let mut chosen: Vec<(usize, f64)> = tasks.iter().copied().zip(rates).collect();
+        chosen.retain(|&(task, rate)| rate > ACCUMULATED * self.instance.tasks[task].most);
         if chosen.is_empty() && !self.can_wait() {
             return;
         }
-        self.running
-            .drain(..)
-            .for_each(|task| self.rates[task] = 0.0);
-        self.room.clone_from(&self.limit);
+        self.clear_rates();
         // Floors first, so that rounding in the other rates cannot squeeze them.
-        tasks
-            .into_iter()
-            .zip(floors)
-            .chain(chosen)
-            .for_each(|(task, rate)| self.raise(task, rate));
+        for (task, rate) in tasks.into_iter().zip(floors).chain(chosen) {
+            self.raise(task, rate);
+        }
     }
 }

@@ -10,7 +10,6 @@ use taktline_model::project::Objective;
 use super::forward::Forward;
 use crate::instance::Instance;
 use crate::simplex::{Program, Terms};
-use crate::steps::Steps;
 
 /// With more tasks running than this, the resources hardly bind, and priority is left to decide.
 const MOST_VARIABLES: usize = 512;
@@ -25,26 +24,12 @@ pub fn fading(instance: &Instance, task: usize) -> f64 {
     }
 }
 
-/// What the stocks that the whole task draws are worth.
-pub fn stock_cost(instance: &Instance, task: usize, stock_price: impl Fn(usize) -> f64) -> f64 {
-    instance.tasks[task]
-        .uses
-        .iter()
-        .map(|&(resource, amount)| amount * stock_price(resource))
-        .sum()
-}
-
 /// The coefficient of a task's rate in the Hamiltonian.
 pub fn gain(state: &Forward, task: usize) -> f64 {
     let (instance, price) = (state.instance, state.policy.prices[task]);
-    let stock_price = |resource: usize| {
-        state
-            .policy
-            .stock_prices
-            .get(resource)
-            .map_or(0.0, |steps: &Steps| steps.at(state.now))
-    };
-    let gain = price - fading(instance, task) * state.now - stock_cost(instance, task, stock_price);
+    let stocks = state.policy.stock_prices;
+    let stock_price = |resource: usize| stocks.get(resource).map_or(0.0, |it| it.at(state.now));
+    let gain = price - fading(instance, task) * state.now - instance.tasks[task].bill(stock_price);
     if instance.has_running_cost() {
         gain - instance.price(task, state.now)
     } else {
@@ -62,11 +47,8 @@ pub fn maximise(
     stop: &Stop,
 ) -> Option<Vec<f64>> {
     let instance = state.instance;
-    let all_served = || {
-        tasks
-            .iter()
-            .all(|&task| state.rates[task] >= instance.tasks[task].most)
-    };
+    let is_served = |&task: &usize| state.rates[task] >= instance.tasks[task].most;
+    let all_served = || tasks.iter().all(is_served);
     if tasks.len() > MOST_VARIABLES || (!instance.has_running_cost() && all_served()) {
         return None;
     }
@@ -116,19 +98,11 @@ fn linear(
         let variable = program.variable(rate.least, rate.most, rate.most);
         program.add_cost(variable, -rate.gain);
     }
-    for (terms, &limit) in draws
-        .into_iter()
-        .zip(limits)
-        .filter(|(terms, _)| !terms.is_empty())
-    {
+    for (terms, &limit) in draws.into_iter().zip(limits).filter(|it| !it.0.is_empty()) {
         program.at_most(terms, limit);
     }
     program.solve(stop).ok()?;
-    Some(
-        (0..program.size())
-            .map(|variable| program.value(variable))
-            .collect(),
-    )
+    Some((0..program.size()).map(|it| program.value(it)).collect())
 }
 
 fn quadratic(
@@ -144,24 +118,15 @@ fn quadratic(
     let mut multipliers = vec![0.0; limits.len()];
     for _ in 0..MOST_SWEEPS {
         let mut moved = false;
-        for (resource, terms) in draws
-            .iter()
-            .enumerate()
-            .filter(|(_, terms)| !terms.is_empty())
-        {
-            let old = multipliers[resource];
-            terms
-                .iter()
-                .for_each(|&(variable, amount)| rates[variable].gain += old * amount);
-            let new = multiplier(
-                &rates,
-                terms,
-                limits[resource],
-                instance.resources[resource].watched,
-            );
-            terms
-                .iter()
-                .for_each(|&(variable, amount)| rates[variable].gain -= new * amount);
+        for (resource, terms) in draws.iter().enumerate().filter(|it| !it.1.is_empty()) {
+            let (old, watched) = (multipliers[resource], instance.resources[resource].watched);
+            for &(variable, amount) in terms {
+                rates[variable].gain += old * amount;
+            }
+            let new = multiplier(&rates, terms, limits[resource], watched);
+            for &(variable, amount) in terms {
+                rates[variable].gain -= new * amount;
+            }
             moved |= (new - old).abs() > 1e-6 * new;
             multipliers[resource] = new;
         }
@@ -176,15 +141,9 @@ fn quadratic(
 /// squared in the objective, no more than half the charge.
 fn multiplier(rates: &[Rate], terms: &Terms, limit: f64, watched: bool) -> f64 {
     let fits = |charge: f64| {
-        let used: f64 = terms
-            .iter()
-            .map(|&(variable, amount)| amount * rates[variable].best(charge * amount))
-            .sum();
-        used <= if watched {
-            limit.min(0.5 * charge)
-        } else {
-            limit
-        }
+        let draw = |&(rate, amount): &(usize, f64)| amount * rates[rate].best(charge * amount);
+        let used: f64 = terms.iter().map(draw).sum();
+        used <= limit && (!watched || used <= 0.5 * charge)
     };
     if fits(0.0) {
         return 0.0;

@@ -1,7 +1,8 @@
 //! When a task may begin that cannot be interrupted, or that shuts others out (Zimin, sections 5C and 5D).
 
-use super::forward::Forward;
+use super::forward::{Forward, Starts};
 use super::hamiltonian;
+use crate::tolerance::AMOUNT;
 
 impl Forward<'_> {
     /// Begins a gated task whose groups are free, if its least rate can be kept up.
@@ -9,7 +10,7 @@ impl Forward<'_> {
         let task = &self.instance.tasks[index];
         let short = |&(resource, amount): &(usize, f64)| {
             !self.instance.resources[resource].storable
-                && self.room[resource] < task.least * amount * (1.0 - 1e-10)
+                && self.room[resource] < task.least * amount * (1.0 - AMOUNT)
         };
         if task.uses.iter().any(short) || self.is_too_dear(index) {
             return false;
@@ -41,24 +42,23 @@ impl Forward<'_> {
     /// What the task would draw from the inflows. The rest of a storable resource must be in stock.
     fn common_draws(&mut self, index: usize) -> Option<Vec<(usize, f64)>> {
         let task = &self.instance.tasks[index];
-        let duration = if self.cautious {
-            task.least.recip()
-        } else {
-            task.shortest()
+        let duration = match self.starts {
+            Starts::Hopeful => task.shortest(),
+            Starts::Cautious => task.least.recip(),
         };
-        let until = (self.now + duration * (1.0 - 1e-10)).min(self.instance.horizon);
+        let until = (self.now + duration * (1.0 - AMOUNT)).min(self.instance.horizon);
         let mut draws = Vec::new();
         for &(resource, amount) in &task.uses {
             let supply = &self.instance.resources[resource];
             let assured = supply.inflow.least(self.now, until) + self.added[resource]
                 - self.promised(resource);
             let covered = assured.min(self.room[resource]).max(0.0) / task.least;
-            let draw = if covered >= amount * (1.0 - 1e-10) {
+            let draw = if covered >= amount * (1.0 - AMOUNT) {
                 amount
             } else {
                 covered
             };
-            if draw < amount && self.stock[resource] < (amount - draw) * (1.0 - 1e-10) {
+            if draw < amount && self.stock[resource] < (amount - draw) * (1.0 - AMOUNT) {
                 self.wanted
                     .extend(supply.storable.then_some((resource, amount - draw)));
                 return None;

@@ -8,15 +8,15 @@
 mod conjugate;
 mod forward;
 mod hamiltonian;
+mod priorities;
 mod rates;
 mod ready;
-mod rules;
 mod starts;
 
 use self::conjugate::Conjugates;
 pub use self::forward::{Policy, integrate};
-use crate::bound::Bounds;
-use crate::incumbent::Incumbent;
+use crate::bound::StaticBounds;
+use crate::incumbent::BestPlan;
 use crate::instance::{Instance, Task};
 use crate::trajectory::Trajectory;
 
@@ -48,14 +48,14 @@ pub fn shadow_prices(
 }
 
 /// The best of the priority rules, and of the conjugate variables as priorities.
-pub fn by_rules(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent) -> Option<Iterate> {
-    let mut passes = Passes {
-        instance,
-        incumbent,
-        best: None,
-        left: usize::MAX,
-    };
-    for (rule, prices) in rules::all(instance, bounds).iter().enumerate() {
+pub fn by_rules(
+    instance: &Instance,
+    bounds: &StaticBounds,
+    incumbent: &BestPlan,
+) -> Option<Iterate> {
+    let _span = tracing::info_span!("priorities").entered();
+    let mut passes = Passes::new(instance, incumbent, None, usize::MAX);
+    for (rule, prices) in priorities::all(instance, bounds).iter().enumerate() {
         passes.attempt(&Policy::by_priority(prices));
         if rule == 0 && instance.tasks.len() > FEW_TASKS {
             passes.offer();
@@ -70,23 +70,19 @@ pub fn by_rules(instance: &Instance, bounds: &Bounds, incumbent: &Incumbent) -> 
         passes.attempt(&Policy::by_priority(&mixed(&conjugates, 1.0, &best.prices)));
     }
     passes.offer();
-    passes.best
+    passes.conclude("priority rules")
 }
 
 /// Improves on `best` by successive approximations.
 pub fn approximate(
     instance: &Instance,
-    bounds: &Bounds,
-    incumbent: &Incumbent,
+    bounds: &StaticBounds,
+    incumbent: &BestPlan,
     best: Option<Iterate>,
 ) -> Option<Iterate> {
     let left = (MOST_TASKS / instance.tasks.len().max(1)).clamp(4, MOST_PASSES);
-    let mut passes = Passes {
-        instance,
-        incumbent,
-        best,
-        left,
-    };
+    let _span = tracing::info_span!("approximate").entered();
+    let mut passes = Passes::new(instance, incumbent, best, left);
     if !passes.is_over() {
         passes.open(bounds);
         passes.offer();
@@ -96,30 +92,47 @@ pub fn approximate(
         while !passes.is_over() && passes.iterate(memory) {}
         passes.offer();
     }
-    passes.best
+    passes.conclude("successive approximations")
 }
 
 struct Passes<'a> {
     instance: &'a Instance<'a>,
-    incumbent: &'a Incumbent<'a>,
+    incumbent: &'a BestPlan<'a>,
     best: Option<Iterate>,
-    left: usize,
+    done: usize,
+    most: usize,
 }
 
-impl Passes<'_> {
+impl<'a> Passes<'a> {
+    fn new(
+        instance: &'a Instance,
+        incumbent: &'a BestPlan<'a>,
+        best: Option<Iterate>,
+        most: usize,
+    ) -> Self {
+        Passes {
+            instance,
+            incumbent,
+            best,
+            done: 0,
+            most,
+        }
+    }
+
+    fn conclude(self, search: &str) -> Option<Iterate> {
+        tracing::info!(integrations = self.done, "{search}");
+        self.best
+    }
+
     fn meets_bound(&self) -> bool {
-        let mut plans = self
-            .best
-            .iter()
-            .map(|best| &best.trajectory)
-            .filter(|best| best.overrun == 0.0);
-        plans.any(|best| {
-            best.loss - self.incumbent.bound() <= 0.1 * self.instance.allowed_gap(best.loss)
+        self.best.as_ref().is_some_and(|best| {
+            let Trajectory { overrun, loss, .. } = best.trajectory;
+            overrun == 0.0 && loss - self.incumbent.bound() <= 0.1 * self.instance.allowed_gap(loss)
         })
     }
 
     fn is_over(&self) -> bool {
-        self.left == 0 || self.meets_bound() || self.incumbent.run.stop.is_due()
+        self.done >= self.most || self.meets_bound() || self.incumbent.run.stop.is_due()
     }
 
     fn offer(&self) {
@@ -130,32 +143,28 @@ impl Passes<'_> {
 
     /// Integrates the project under a policy, and says whether that gave a new best.
     fn attempt(&mut self, policy: &Policy) -> bool {
-        self.left = self.left.saturating_sub(1);
+        self.done += 1;
         if self.instance.tasks.len() > FEW_TASKS && self.incumbent.run.stop.is_due() {
             return false;
         }
-        let found = integrate(self.instance, policy, &self.incumbent.run.stop);
-        let better = found.filter(|found| {
-            self.best
-                .as_ref()
-                .is_none_or(|best| found.beats(&best.trajectory))
-        });
-        better
-            .map(|trajectory| {
-                self.best = Some(Iterate {
-                    trajectory,
-                    prices: policy.prices.to_vec(),
-                })
-            })
-            .is_some()
+        let stop = &self.incumbent.run.stop;
+        let Some(trajectory) = integrate(self.instance, policy, stop) else {
+            return false;
+        };
+        let is_better = (self.best.iter()).all(|best| trajectory.beats(&best.trajectory));
+        if is_better {
+            let prices = policy.prices.to_vec();
+            self.best = Some(Iterate { trajectory, prices });
+        }
+        is_better
     }
 
     /// Tries the rules' priorities as prices in the Hamiltonian.
-    fn open(&mut self, bounds: &Bounds) {
+    fn open(&mut self, bounds: &StaticBounds) {
         if self.instance.is_curved() && self.instance.horizon.is_finite() {
             self.spread();
         }
-        for prices in rules::openings(self.instance, bounds) {
+        for prices in priorities::openings(self.instance, bounds) {
             if !self.is_over() {
                 self.attempt(&Policy::by_hamiltonian(&prices));
             }
