@@ -5,7 +5,7 @@
 //! exactly when it has such a trajectory (Theorem 3 of Zorzenon, Komenda and Raisch). Strict ones add
 //! a node for time 0, from which the initial tokens count their stays.
 
-use taktline_maxplus::rules::Rules;
+use taktline_maxplus::rules::RuleGraph;
 use taktline_model::event_graph::{
     Bound, Consistency, EventGraph, Findings, Firing, Firings, Labels, Net, Side, Trajectory,
     Window,
@@ -106,9 +106,9 @@ fn with_study<T>(
     ask(&study, &net).map(Some)
 }
 
-fn rules(graph: &EventGraph, net: &Net) -> Rules {
+fn rules(graph: &EventGraph, net: &Net) -> RuleGraph {
     let origin = net.events.len();
-    let mut rules = Rules::new(origin + usize::from(graph.strict), 1);
+    let mut rules = RuleGraph::new(origin + usize::from(graph.strict), 1);
     rules.reserve(net.windows.len());
     for (position, window) in net.windows.iter().enumerate() {
         let tagged = graph.strict.then(|| graph.places[position].tagged_tokens());

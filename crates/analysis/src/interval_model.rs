@@ -29,7 +29,7 @@ pub fn analyze(model: &IntervalModel, request: &Request) -> Result<Findings> {
         ));
     }
     let relations = model.relations()?;
-    let case = Case {
+    let case = IntervalStudy {
         bounds: bounds(&relations),
         relations: &relations,
         unit: model.unit.as_deref(),
@@ -42,10 +42,8 @@ pub fn analyze(model: &IntervalModel, request: &Request) -> Result<Findings> {
 /// A trajectory at the least cycle time.
 pub fn solve(model: &IntervalModel, stop: &Stop) -> Result<Outcome<Firings>> {
     let found = analyze(model, &for_solve(stop))?;
-    let critical = found
-        .critical_min
-        .iter()
-        .map(|it| it.bound.phrase(model.unit.as_deref()));
+    let unit = model.unit.as_deref();
+    let critical = found.critical_min.iter().map(|it| it.bound.phrase(unit));
     let limits = (critical.len() > 0).then(|| format!("Limited by {}.", list(critical)));
     let mut outcome = outcome(found);
     outcome
@@ -72,7 +70,7 @@ fn exact(value: &Number) -> Result<Exact, Halt> {
 /// Variable 0 is the period, and variable `e + 1` the first date of event `e`.
 const PERIOD: Unknown = Unknown::Variable(0);
 
-struct Case<'a> {
+struct IntervalStudy<'a> {
     relations: &'a Relations<'a>,
     bounds: Vec<Bound>,
     unit: Option<&'a str>,
@@ -81,13 +79,13 @@ struct Case<'a> {
 }
 
 /// One end of the interval of periods.
-struct End {
+struct Extreme {
     period: Exact,
     critical: Vec<Critical>,
     slack: Option<Vec<Option<Exact>>>,
 }
 
-impl Case<'_> {
+impl IntervalStudy<'_> {
     fn fill(&self, found: &mut Findings) -> Result<(), Fault> {
         found.homogeneity = Some(self.relations.homogeneity());
         let mut program = self.program()?;
@@ -169,17 +167,15 @@ impl Case<'_> {
         rows.sort_unstable();
         rows.dedup();
         found.status = Consistency::Inconsistent;
-        found.conflict = rows
-            .iter()
-            .filter_map(|&row| self.bounds.get(row).cloned())
-            .collect();
+        let blamed = rows.iter().filter_map(|&row| self.bounds.get(row));
+        found.conflict = blamed.cloned().collect();
         let bounds = list(found.conflict.iter().map(|bound| bound.phrase(self.unit)));
         found.explanation.push(format!("{lead} {bounds}."));
         Ok(false)
     }
 
     /// The least period if `sign` is 1, and the greatest, if there is one, if it is -1.
-    fn end(&self, feasible: &Program, sign: i32) -> Result<Option<End>, Halt> {
+    fn end(&self, feasible: &Program, sign: i32) -> Result<Option<Extreme>, Halt> {
         let (mut program, objective) = (feasible.clone(), [(PERIOD, number(sign))]);
         if program.minimise(&objective, self.stop)?.is_none() {
             return Ok(None);
@@ -217,7 +213,7 @@ impl Case<'_> {
         let slack = wanted
             .then(|| (0..self.bounds.len()).map(room).collect())
             .transpose()?;
-        Ok(Some(End {
+        Ok(Some(Extreme {
             period,
             critical,
             slack,
@@ -228,14 +224,8 @@ impl Case<'_> {
     fn pinned_to(&self, row: usize) -> Option<usize> {
         let bound = &self.bounds[row];
         let relation = &self.relations.relations[bound.position];
-        let other = || {
-            if bound.bound == Side::Min {
-                row + 1
-            } else {
-                row - 1
-            }
-        };
-        (relation.min == relation.max).then(other)
+        let is_min = bound.bound == Side::Min;
+        (relation.min == relation.max).then(|| if is_min { row + 1 } else { row - 1 })
     }
 
     /// How fast the optimum moves as some rows are loosened; none if that leaves no solution.
@@ -273,14 +263,10 @@ impl Case<'_> {
         };
         let earliest = extreme(1, number(0))?;
         let latest = extreme(-1, earliest.iter().max().cloned().unwrap_or_default())?;
+        let events = self.relations.events.iter();
         let trajectory = Trajectory {
             cycle_times: vec![Exact(period)],
-            events: self
-                .relations
-                .events
-                .iter()
-                .map(ToString::to_string)
-                .collect(),
+            events: events.map(ToString::to_string).collect(),
             steps: vec![Step {
                 mode: None,
                 earliest: earliest.iter().map(exact).collect::<Result<_, _>>()?,

@@ -109,6 +109,7 @@ impl From<Halt> for Fault {
 
 /// What `fill` finds. If it is stopped, that is what it had found until then.
 pub fn gather(fill: impl FnOnce(&mut Findings) -> Result<(), Fault>) -> Result<Findings> {
+    let _span = tracing::info_span!("analyze").entered();
     let mut findings = Findings::default();
     match fill(&mut findings) {
         Ok(()) => {}
@@ -119,10 +120,6 @@ pub fn gather(fill: impl FnOnce(&mut Findings) -> Result<(), Fault>) -> Result<F
         Err(Fault::Error(error)) => return Err(error),
     }
     Ok(findings)
-}
-
-fn internal(cause: impl std::fmt::Display) -> Fault {
-    Error::new(format!("internal fault: {cause}")).into()
 }
 
 /// `a, b and c`, cut short after a dozen.

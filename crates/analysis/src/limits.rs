@@ -4,23 +4,25 @@ use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use taktline_maxplus::Halt;
-use taktline_maxplus::rules::{Bound, End};
+use taktline_maxplus::rules::{BoundId, CriticalBound, End};
 use taktline_maxplus::sparse::Graph;
 use taktline_model::event_graph::{Side, amount};
 use taktline_model::{Stop, Time};
 
+use super::Request;
 use super::study::Study;
-use super::{Request, list};
 
 /// The bounds that get a sentence of their own.
 const MOST_SENTENCES: usize = 5;
+/// Short enough to leave a stopped run well within its half second.
+const TIME_AFTER_SEARCH: Duration = Duration::from_millis(60);
 
 /// A request for the limits of a schedule. A search that ran out of time still gets them, so they
 /// have a short time limit of their own.
 pub fn after_search() -> Request {
     Request {
         stop: Stop {
-            deadline: Some(Instant::now() + Duration::from_millis(60)),
+            deadline: Some(Instant::now() + TIME_AFTER_SEARCH),
             ..Stop::default()
         },
         ..Request::default()
@@ -33,7 +35,7 @@ impl Study<'_> {
     pub fn limits(
         &self,
         cycle_time: Option<Time>,
-        rank: impl Fn(Bound) -> u8,
+        rank: impl Fn(BoundId) -> u8,
         scope: &str,
     ) -> Result<Vec<String>, Halt> {
         let mut graph = Graph::new(self.rules.nodes, &self.rules.arcs);
@@ -49,11 +51,9 @@ impl Study<'_> {
                 "The bounds alone allow a cycle time of {exact}{scope}."
             ));
         }
-        let mut critical =
-            self.rules
-                .critical(&mut graph, (End::Least, least), false, &self.stop())?;
-        let gain =
-            |it: &taktline_maxplus::rules::Critical| it.rates.map_or(Time::ZERO, |it| it.loosen);
+        let (thorough, stop) = (false, self.stop());
+        let mut critical = (self.rules).critical(&mut graph, End::Least, least, thorough, &stop)?;
+        let gain = |it: &CriticalBound| it.rates.map_or(Time::ZERO, |it| it.loosen);
         critical.sort_by_key(|it| (gain(it) == Time::ZERO, rank(it.bound), Reverse(gain(it))));
         let (mut others, mut saves) = (Vec::new(), 0);
         for it in &critical {
@@ -70,11 +70,7 @@ impl Study<'_> {
         let all_tie = critical
             .iter()
             .all(|it| it.rates.is_some() && gain(it) == Time::ZERO);
-        let phrases = list(
-            others
-                .iter()
-                .map(|&bound| (self.name)(bound).phrase(self.unit)),
-        );
+        let phrases = self.list_of(&others);
         sentences.extend(match (others.len(), saves) {
             (0, _) => None,
             _ if least == Time::ZERO => None,
@@ -92,7 +88,7 @@ impl Study<'_> {
     fn saving(
         &self,
         graph: &mut Graph,
-        bound: Bound,
+        bound: BoundId,
         least: Time,
         rate: Time,
     ) -> Result<Option<String>, Halt> {

@@ -1,13 +1,13 @@
 //! The questions that are the same for every system of arcs.
 
 use taktline_maxplus::dense::{self, Failure, Periods};
-use taktline_maxplus::rules::{self, End, Rules};
+use taktline_maxplus::rules::{self, End, RuleGraph};
 use taktline_maxplus::sparse::Graph;
 use taktline_maxplus::{Halt, Scale};
 use taktline_model::event_graph::{Bound, Consistency, Critical, Findings, Rates, Side, Slack};
 use taktline_model::{Error, Exact, Result, Time};
 
-use super::{Fault, Method, Request, internal};
+use super::{Fault, Method, Request};
 
 /// Up to this many arcs the slack comes unasked. It takes quadratic time.
 const SMALL: usize = 600;
@@ -18,19 +18,17 @@ pub(super) const MOST_ROWS: usize = 300;
 const DISAGREEMENT: &str = "the matrices and the circuits disagree";
 
 /// What the matrices say of the periods, if they were asked.
-pub type Known = Option<Result<Periods, Failure>>;
+pub type MatrixPeriods = Option<Result<Periods, Failure>>;
 
 /// The number of one of a window's bounds.
-pub fn bound_number(window: usize, side: Side) -> rules::Bound {
-    2 * window as rules::Bound + rules::Bound::from(side == Side::Max)
+pub fn bound_number(window: usize, side: Side) -> rules::BoundId {
+    2 * window as rules::BoundId + rules::BoundId::from(side == Side::Max)
 }
 
 /// The window and the side of a bound's number.
-pub fn window_of(bound: rules::Bound) -> (usize, Side) {
-    (
-        bound as usize / 2,
-        [Side::Min, Side::Max][bound as usize % 2],
-    )
+pub fn window_of(bound: rules::BoundId) -> (usize, Side) {
+    let side = [Side::Min, Side::Max][bound as usize % 2];
+    (bound as usize / 2, side)
 }
 
 /// The error for a system that the matrices cannot hold.
@@ -42,11 +40,16 @@ pub(super) fn too_large_for_matrices() -> Error {
 
 /// A system of arcs with the user's words for its bounds.
 pub struct Study<'a> {
-    pub rules: &'a Rules,
+    /// The arcs, in ticks.
+    pub rules: &'a RuleGraph,
+    /// The length of a tick.
     pub scale: Scale,
+    /// The name of the user's unit of time.
     pub unit: Option<&'a str>,
+    /// What is asked.
     pub request: &'a Request,
-    pub name: &'a dyn Fn(rules::Bound) -> Bound,
+    /// The bound that a number stands for.
+    pub name: &'a dyn Fn(rules::BoundId) -> Bound,
 }
 
 impl Study<'_> {
@@ -60,11 +63,11 @@ impl Study<'_> {
     }
 
     /// Algorithm 1 on the arcs, if the user asks for it.
-    pub fn by_algorithm_1(&self) -> Result<Known> {
+    pub fn by_algorithm_1(&self) -> Result<MatrixPeriods> {
         if self.request.method != Method::Matrix {
             return Ok(None);
         }
-        let Rules { nodes, arcs, .. } = self.rules;
+        let RuleGraph { nodes, arcs, .. } = self.rules;
         let links = arcs
             .iter()
             .map(|arc| arc.height.unsigned_abs().saturating_sub(1));
@@ -77,7 +80,11 @@ impl Study<'_> {
     }
 
     /// Fills in all but the trajectory, for rules with one period. Gives the least period in ticks.
-    pub fn one_period(&self, known: Known, found: &mut Findings) -> Result<Option<Time>, Fault> {
+    pub fn one_period(
+        &self,
+        known: MatrixPeriods,
+        found: &mut Findings,
+    ) -> Result<Option<Time>, Fault> {
         let stop = self.stop();
         let from = match known {
             Some(Err(Failure::Stopped)) => return Err(Fault::Stopped),
@@ -85,17 +92,17 @@ impl Study<'_> {
             _ => Time::ZERO,
         };
         Halt::poll(&stop)?;
+        let (nodes, arcs) = (self.rules.nodes, self.rules.arcs.len());
+        tracing::info!(nodes, arcs, by_matrices = known.is_some(), "cycle times");
         let mut graph = Graph::new(self.rules.nodes, &self.rules.arcs);
-        let least = match (
-            graph.least_period_until(from, &stop).ok_or(Halt::Stopped)?,
-            known,
-        ) {
+        let least = graph.least_period_until(from, &stop).ok_or(Halt::Stopped)?;
+        let least = match (least, known) {
             (Ok(limit), None) => limit.period,
             (Ok(limit), Some(Ok(_))) if limit.period == from => from,
             (Err(conflict), None | Some(Err(_))) => {
                 return self.contradiction(conflict, found).map(|()| None);
             }
-            _ => return Err(internal(DISAGREEMENT)),
+            _ => return Err(Error::internal(DISAGREEMENT).into()),
         };
         let critical_min = self.critical(&mut graph, End::Least, least)?;
         let greatest = match known {
@@ -117,7 +124,7 @@ impl Study<'_> {
     /// periods as the rules, if it is given. Gives the periods in ticks.
     pub(super) fn several_periods(
         &self,
-        reduced: Option<Result<Rules, Failure>>,
+        reduced: Option<Result<RuleGraph, Failure>>,
         found: &mut Findings,
     ) -> Result<Option<Vec<Time>>, Fault> {
         let (stop, mut weights) = (self.stop(), self.request.weights.clone());
@@ -131,17 +138,15 @@ impl Study<'_> {
         let periods = match by_matrices {
             Some(periods) => periods,
             None => match self.rules.least_periods(&weights, &stop)? {
-                Ok(_) if reduced.is_some() => return Err(internal(DISAGREEMENT)),
+                Ok(_) if reduced.is_some() => return Err(Error::internal(DISAGREEMENT).into()),
                 Ok(periods) => periods,
                 Err(arcs) => return self.contradiction_of_regimes(arcs, found).map(|()| None),
             },
         };
         let critical = self.rules.critical_for_sum(&periods, &weights, &stop)?;
         found.status = Consistency::Consistent;
-        found.cycle_times = periods
-            .iter()
-            .map(|&it| self.time(it))
-            .collect::<Result<_, _>>()?;
+        let times = periods.iter().map(|&period| self.time(period));
+        found.cycle_times = times.collect::<Result<_, _>>()?;
         found.critical_min = self.named(critical);
         self.slack(&periods, None, found)?;
         Ok(Some(periods))
@@ -149,14 +154,13 @@ impl Study<'_> {
 
     fn critical(&self, graph: &mut Graph, end: End, period: Time) -> Result<Vec<Critical>, Halt> {
         let thorough = self.request.slack == Some(true);
-        Ok(self.named(
-            self.rules
-                .critical(graph, (end, period), thorough, &self.stop())?,
-        ))
+        let _span = tracing::info_span!("critical").entered();
+        let critical = (self.rules).critical(graph, end, period, thorough, &self.stop())?;
+        Ok(self.named(critical))
     }
 
-    fn named(&self, critical: Vec<rules::Critical>) -> Vec<Critical> {
-        let name = |critical: rules::Critical| {
+    fn named(&self, critical: Vec<rules::CriticalBound>) -> Vec<Critical> {
+        let name = |critical: rules::CriticalBound| {
             let bound = (self.name)(critical.bound);
             let rates = bound.value.and(critical.rates).map(|rates| Rates {
                 tightening_costs: rates.tighten.map(Exact),
@@ -176,6 +180,7 @@ impl Study<'_> {
         if !self.request.slack.unwrap_or(self.rules.arcs.len() <= SMALL) {
             return Ok(());
         }
+        let _span = tracing::info_span!("slack").entered();
         let at = |periods: &[Time]| self.rules.at(periods)?.slack(&self.stop());
         let time = |ticks: Option<Time>| ticks.map(|ticks| self.time(ticks)).transpose();
         let (at_least, at_greatest) = (at(least)?, greatest.map(|it| at(&[it])).transpose()?);
@@ -184,10 +189,7 @@ impl Study<'_> {
             slack.push(Slack {
                 bound: (self.name)(bound),
                 keeping_min: time(ticks)?,
-                keeping_max: at_greatest
-                    .as_ref()
-                    .map(|all| time(all[index].1))
-                    .transpose()?,
+                keeping_max: (at_greatest.as_ref().map(|all| time(all[index].1))).transpose()?,
             });
         }
         slack.retain(|slack| slack.bound.value.is_some());

@@ -3,10 +3,10 @@
 use taktline_maxplus::Halt;
 use taktline_maxplus::rules::Timed;
 use taktline_model::event_graph::{Findings, Step, Trajectory};
-use taktline_model::{Exact, Time, Violation};
+use taktline_model::{Error, Exact, Time, Violation};
 
+use super::Fault;
 use super::study::Study;
-use super::{Fault, internal};
 
 /// Up to this many arcs and times, a trajectory comes unasked.
 const SMALL: usize = 1_500;
@@ -85,13 +85,9 @@ impl Timing<'_> {
             }
         };
         Halt::poll(&stop)?;
-        let end = nodes
-            .clone()
-            .map(|node| earliest[node] + shifts(node)[1])
-            .max();
-        let mut ceilings: Vec<i128> = nodes
-            .map(|node| end.unwrap_or(0) - shifts(node)[1])
-            .collect();
+        let last = |node: usize| earliest[node] + shifts(node)[1];
+        let end = nodes.clone().map(last).max().unwrap_or(0);
+        let mut ceilings: Vec<i128> = nodes.map(|node| end - shifts(node)[1]).collect();
         if let Some(origin) = origin {
             ceilings[origin] = earliest[origin];
         }
@@ -101,11 +97,8 @@ impl Timing<'_> {
 
     /// Counts of parts, each `shift` later, in the user's unit.
     pub(super) fn times(&self, parts: &[i128], shift: i128) -> Result<Vec<Exact>, Halt> {
-        let time = |parts: &i128| {
-            self.study
-                .time(Time::new(parts + shift, self.timed.parts()))
-        };
-        parts.iter().map(time).collect()
+        let ticks = |parts: &i128| Time::new(parts + shift, self.timed.parts());
+        parts.iter().map(|it| self.study.time(ticks(it))).collect()
     }
 
     /// The step that some nodes make, `shift` later.
@@ -139,7 +132,7 @@ pub(super) fn check(
         Halt::poll(stop)?;
         if let Some(violation) = verify(pick).first() {
             let cause = format!("a trajectory failed the verifier ({violation})");
-            return Err(internal(cause));
+            return Err(Error::internal(&cause).into());
         }
     }
     Ok(Halt::poll(stop)?)

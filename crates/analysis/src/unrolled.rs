@@ -3,7 +3,7 @@
 //! Each transient and one round of each regime get a node for every event at every step. A regime's
 //! last step leads both back to its first, one period later, and on to whatever follows.
 
-use taktline_maxplus::rules::{Bound, MOST_REGIMES, Rules};
+use taktline_maxplus::rules::{BoundId, MOST_REGIMES, RuleGraph};
 use taktline_maxplus::sparse::Arc;
 use taktline_model::event_graph::Side;
 use taktline_model::switched::{Repeats, System, Word};
@@ -31,13 +31,13 @@ impl Numbering {
     }
 
     /// A bound's mode, the position of its window there, and its side.
-    pub(super) fn locate(&self, bound: Bound) -> (usize, usize, Side) {
+    pub(super) fn locate(&self, bound: BoundId) -> (usize, usize, Side) {
         let (window, side) = window_of(bound);
         let mode = self.firsts.partition_point(|&first| first <= window) - 1;
         (mode, window - self.firsts[mode], side)
     }
 
-    fn arcs(&self, system: &System, mode: usize) -> Vec<(Bound, Arc)> {
+    fn arcs(&self, system: &System, mode: usize) -> Vec<(BoundId, Arc)> {
         let windows = system.modes[mode].iter().zip(self.firsts[mode]..);
         let numbered = windows.flat_map(|(window, number)| {
             (window.arcs(system.scale)).map(move |(side, arc)| (bound_number(number, side), arc))
@@ -47,16 +47,14 @@ impl Numbering {
 }
 
 /// The rules of a schedule. Event `e` of the `k`th step written in it is node `k * events + e`.
-pub(super) fn unroll(system: &System, numbering: &Numbering, word: &Word) -> Result<Rules> {
+pub(super) fn unroll(system: &System, numbering: &Numbering, word: &Word) -> Result<RuleGraph> {
     let (events, regimes) = (system.events.len(), word.regimes().count());
     let modes: Vec<_> = (0..system.modes.len())
         .map(|mode| numbering.arcs(system, mode))
         .collect();
     let written = || word.stretches.iter().flat_map(|stretch| &stretch.modes);
-    let (steps, arcs) = (
-        written().count(),
-        written().map(|&mode| modes[mode].len()).sum::<usize>(),
-    );
+    let steps = written().count();
+    let arcs: usize = written().map(|&mode| modes[mode].len()).sum();
     if steps * events + arcs > MOST_SIZE {
         let cause =
             format!("the schedule's steps have more than {MOST_SIZE} events and bounds in all");
@@ -67,7 +65,7 @@ pub(super) fn unroll(system: &System, numbering: &Numbering, word: &Word) -> Res
             "the schedule has more than {MOST_REGIMES} periodic regimes"
         )));
     }
-    let mut rules = Rules::new(steps * events, regimes.max(1));
+    let mut rules = RuleGraph::new(steps * events, regimes.max(1));
     rules.reserve(arcs);
     let (mut step, mut regime) = (0, 0);
     for stretch in &word.stretches {
@@ -75,10 +73,8 @@ pub(super) fn unroll(system: &System, numbering: &Numbering, word: &Word) -> Res
         for &mode in &stretch.modes {
             for &(bound, arc) in &modes[mode] {
                 if arc.height == 0 || step + 1 < steps {
-                    rules.push(
-                        between(arc, [step, step + 1].map(|it| it * events), 0),
-                        bound,
-                    );
+                    let firsts = [step, step + 1].map(|it| it * events);
+                    rules.push(between(arc, firsts, 0), bound);
                 }
             }
             step += 1;

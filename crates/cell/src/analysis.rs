@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use taktline_analysis::study::{Study, bound_number, window_of};
 use taktline_analysis::trajectory::{PICKS, Pick};
 use taktline_analysis::{Fault, Request, gather};
-use taktline_maxplus::rules::{self, Rules};
+use taktline_maxplus::rules::{self, RuleGraph};
 use taktline_model::cell::{Cell, Cycle, Order, Schedule, TimedMove};
 use taktline_model::event_graph::{Bound, Consistency, Findings, Side, Trajectory};
 use taktline_model::switched::Switched;
@@ -143,14 +143,14 @@ pub(super) fn place_and_value(cycle: &Cycle, cause: Cause) -> (String, Option<Ti
 struct Numbered<'a> {
     cycle: &'a Cycle<'a>,
     encoded: &'a TimingRules,
-    rules: Rules,
+    rules: RuleGraph,
     /// Each window's lower bound.
     windows: Vec<Cause>,
 }
 
 impl<'a> Numbered<'a> {
     fn new(cycle: &'a Cycle, encoded: &'a TimingRules) -> Numbered<'a> {
-        let mut rules = Rules::new(encoded.events.len(), 1);
+        let mut rules = RuleGraph::new(encoded.events.len(), 1);
         let (mut numbers, mut windows) = (HashMap::new(), Vec::new());
         for (&arc, &cause) in encoded.arcs.iter().zip(&encoded.causes) {
             let (window, side) = first_of_its_kind(cycle, cause);
@@ -168,7 +168,7 @@ impl<'a> Numbered<'a> {
         }
     }
 
-    fn cause(&self, bound: rules::Bound) -> Cause {
+    fn cause(&self, bound: rules::BoundId) -> Cause {
         let (window, side) = window_of(bound);
         match (self.windows[window], side) {
             (Cause::Min(stay), Side::Max) => Cause::Max(stay),

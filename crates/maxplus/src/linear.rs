@@ -25,13 +25,9 @@ pub fn number(time: impl Into<Time>) -> Number {
 
 /// A number as a [`Time`], if it fits with room to be written and read again.
 pub fn time(number: &Number) -> Result<Time, Halt> {
-    let term = |term: &BigInt| {
-        term.to_i128()
-            .filter(|term| term.unsigned_abs() <= 10_u128.pow(30))
-    };
-    let terms = term(number.numer()).zip(term(number.denom()));
-    let (numerator, denominator) = terms.ok_or(Halt::TooLarge)?;
-    Ok(Time::new(numerator, denominator))
+    let terms = number.numer().to_i128().zip(number.denom().to_i128());
+    let time = terms.map(|(numerator, denominator)| Time::new(numerator, denominator));
+    time.filter(Time::fits_in_text).ok_or(Halt::TooLarge)
 }
 
 /// A variable, or the slack of a constraint, by its number from 0.
@@ -135,10 +131,8 @@ impl Program {
 
     /// Raises a constraint's limit.
     pub fn loosen(&mut self, constraint: usize, amount: &Number) {
-        let (slack, amount) = (
-            Unknown::Slack(constraint),
-            amount * &self.scales[constraint],
-        );
+        let slack = Unknown::Slack(constraint);
+        let amount = amount * &self.scales[constraint];
         let column = self.columns.iter().position(|&column| column == slack);
         for (basic, row) in &mut self.rows {
             match column {

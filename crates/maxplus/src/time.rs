@@ -43,16 +43,16 @@ impl Time {
 
     /// A fraction whose denominator is positive. Most terms fit in 64 bits, where division is cheap.
     fn reduced(numerator: i128, denominator: i128) -> Time {
-        let (above, below) = match (i64::try_from(numerator), i64::try_from(denominator)) {
-            (_, Ok(1)) => (numerator, 1),
-            (Ok(above), Ok(below)) => {
-                let rest = above.unsigned_abs() % below.unsigned_abs();
-                let common = rest.gcd(&below.unsigned_abs()).cast_signed();
-                ((above / common).into(), (below / common).into())
+        match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (_, Ok(1)) => numerator.into(),
+            (Ok(numerator), Ok(denominator)) => {
+                let rest = numerator.unsigned_abs() % denominator.unsigned_abs();
+                let common = rest.gcd(&denominator.unsigned_abs()).cast_signed();
+                let [numerator, denominator] = [numerator, denominator].map(|term| term / common);
+                Time(Ratio::new_raw(numerator.into(), denominator.into()))
             }
-            _ => return Time(Ratio::new(numerator, denominator)),
-        };
-        Time(Ratio::new_raw(above, below))
+            _ => Time(Ratio::new(numerator, denominator)),
+        }
     }
 
     /// The numerator and denominator, if both fit in 64 bits. A sum of two products of such terms,
@@ -86,9 +86,10 @@ impl Time {
     }
 
     /// A floating-point approximation, for display.
+    #[inline]
     pub fn to_f64(self) -> f64 {
         match self.short_terms() {
-            Some((above, below)) => above as i64 as f64 / below as i64 as f64,
+            Some((numerator, denominator)) => numerator as i64 as f64 / denominator as i64 as f64,
             None => self.numerator() as f64 / self.denominator() as f64,
         }
     }
@@ -223,9 +224,9 @@ impl SubAssign for Time {
 impl Neg for Time {
     type Output = Time;
     fn neg(self) -> Time {
-        let above = self.numerator().checked_neg();
-        let above = above.expect("exact arithmetic overflowed");
-        Time(Ratio::new_raw(above, self.denominator()))
+        let numerator = self.numerator().checked_neg();
+        let numerator = numerator.expect("exact arithmetic overflowed");
+        Time(Ratio::new_raw(numerator, self.denominator()))
     }
 }
 
@@ -240,7 +241,7 @@ impl fmt::Display for Time {
         match self.denominator() {
             _ if f.width().or(f.precision()).is_some() => f.pad(&self.0.to_string()),
             1 => write!(f, "{}", self.numerator()),
-            below => write!(f, "{}/{below}", self.numerator()),
+            denominator => write!(f, "{}/{denominator}", self.numerator()),
         }
     }
 }
@@ -294,18 +295,17 @@ fn parse_fraction(text: &str) -> Result<Time, Cause> {
     if let Ok(whole) = text.parse::<i64>() {
         return Ok(whole.into());
     }
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    if let (Ok(above), Ok(below @ 1..)) = (above.parse::<i64>(), below.parse::<i64>()) {
-        return Ok(Time::new(above.into(), below.into()));
+    let (dividend, divisor) = text.split_once('/').unwrap_or((text, "1"));
+    if let (Ok(dividend), Ok(divisor @ 1..)) = (dividend.parse::<i64>(), divisor.parse::<i64>()) {
+        return Ok(Time::new(dividend.into(), divisor.into()));
     }
-    let (above, below) = (parse_decimal(above.trim())?, parse_decimal(below.trim())?);
-    if below == Time::ZERO {
+    let dividend = parse_decimal(dividend.trim())?;
+    let divisor = parse_decimal(divisor.trim())?;
+    if divisor == Time::ZERO {
         return Err(Cause::ZeroDenominator);
     }
-    above
-        .checked_div(below)
-        .filter(Time::fits_in_text)
-        .ok_or(Cause::TooLarge)
+    let quotient = dividend.checked_div(divisor);
+    quotient.filter(Time::fits_in_text).ok_or(Cause::TooLarge)
 }
 
 fn parse_decimal(text: &str) -> Result<Time, Cause> {
@@ -334,21 +334,15 @@ fn parse_decimal(text: &str) -> Result<Time, Cause> {
         }
     };
     let size = exact().ok_or(Cause::TooLarge)?;
-    Ok(if mantissa.starts_with('-') {
-        -size
-    } else {
-        size
-    })
+    let is_negative = mantissa.starts_with('-');
+    Ok(if is_negative { -size } else { size })
 }
 
 /// Writes a plain number where that is exact, as problem files do, and a string otherwise.
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match (
-            self.denominator(),
-            i64::try_from(self.numerator()),
-            self.as_short_decimal(),
-        ) {
+        let whole = i64::try_from(self.numerator());
+        match (self.denominator(), whole, self.as_short_decimal()) {
             (1, Ok(whole), _) => serializer.serialize_i64(whole),
             (2.., _, Some(decimal)) => serializer.serialize_f64(decimal),
             _ => serializer.collect_str(self),
@@ -441,11 +435,8 @@ mod tests {
             ("25E-3", 1, 40),
             (".0", 0, 1),
         ] {
-            assert_eq!(
-                text.parse(),
-                Ok(Time::new(numerator, denominator)),
-                "{text}"
-            );
+            let time = Time::new(numerator, denominator);
+            assert_eq!(text.parse(), Ok(time), "{text}");
         }
     }
 

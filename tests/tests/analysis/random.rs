@@ -7,7 +7,7 @@ use taktline::Problem;
 use taktline::analysis::{Analyzer, Method};
 
 use crate::parse;
-use crate::reference::{Program, Row, number};
+use crate::reference::{Program, Row, list, number};
 
 /// Runs `case` on many seeds, and makes sure that both answers came up often.
 fn for_seeds(seeds: u64, case: impl Fn(&mut Random) -> bool) {
@@ -94,18 +94,8 @@ fn trajectories(result: &Value, events: usize) -> [Vec<f64>; 2] {
     );
     ["earliest", "latest"].map(|which| {
         let mut times = vec![0.0; events * steps.as_array().unwrap().len()];
-        for (step, row) in steps
-            .as_array()
-            .unwrap()
-            .iter()
-            .zip(times.chunks_mut(events))
-        {
-            for (name, time) in names
-                .as_array()
-                .unwrap()
-                .iter()
-                .zip(step[which].as_array().unwrap())
-            {
+        for (step, row) in list(steps).iter().zip(times.chunks_mut(events)) {
+            for (name, time) in list(names).iter().zip(step[which].as_array().unwrap()) {
                 row[event(name)] = number(time).unwrap();
             }
         }

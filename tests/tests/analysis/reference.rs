@@ -39,7 +39,7 @@ fn key(bound: &Value) -> String {
     )
 }
 
-fn list(list: &Value) -> &[Value] {
+pub fn list(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }
 

@@ -6,29 +6,29 @@
 mod steps;
 
 use taktline_maxplus::Halt;
-use taktline_maxplus::dense::{self, Failure, Periods, Run, Segment};
-use taktline_maxplus::rules::{NO_BOUND, Rules};
+use taktline_maxplus::dense::{self, Failure, Periods, RegimeRun, Segment};
+use taktline_maxplus::rules::{NO_BOUND, RuleGraph};
 use taktline_maxplus::sparse::{Arc, Graph};
 use taktline_model::event_graph::{Bound, Findings, Labels};
 use taktline_model::switched::{Repeats, Stretch, Switched, System, Word};
 use taktline_model::{Error, Result, Time};
 
 use super::event_graph::bound_of;
-use super::study::{Known, MOST_ROWS, Study, too_large_for_matrices};
+use super::study::{MOST_ROWS, MatrixPeriods, Study, too_large_for_matrices};
 use super::unrolled::{Numbering, unroll};
 use super::{Fault, Method, Request, gather, limits};
 
 /// Up to this many events the matrices are the default. A step costs them the cube of the events,
 /// and the circuits only the mode's arcs for each of Newton's steps.
 const MATRIX_EVENTS: usize = 16;
+/// The most modes times events squared that the matrices take.
+const MOST_MATRIX_ENTRIES: usize = 10_000_000;
 
 /// The cycle times or the makespan of a schedule, and what fixes them.
 pub fn analyze(switched: &Switched, request: &Request) -> Result<Findings> {
     let system = switched.system()?;
-    let text = match (
-        request.schedule.as_ref().or(switched.schedule.as_ref()),
-        &system.names[..],
-    ) {
+    let schedule = request.schedule.as_ref().or(switched.schedule.as_ref());
+    let text = match (schedule, &system.names[..]) {
         (Some(text), _) => text.as_str(),
         (None, [only]) => only,
         (None, names) => {
@@ -44,7 +44,7 @@ pub fn analyze(switched: &Switched, request: &Request) -> Result<Findings> {
         word.repeating()
     };
     request.check(word.regimes().count())?;
-    let (case, mut rules) = Case::unroll(switched, system, word, request)?;
+    let (case, mut rules) = Scheduled::unroll(switched, system, word, request)?;
     gather(|found| {
         found.schedule = Some(text.into());
         match request.finite {
@@ -63,7 +63,7 @@ pub fn limits_of_word(switched: &Switched, modes: &[usize]) -> Vec<String> {
         let word = Word {
             stretches: vec![Stretch { modes, repeats }],
         };
-        let (case, rules) = Case::unroll(switched, system, word, request).ok()?;
+        let (case, rules) = Scheduled::unroll(switched, system, word, request).ok()?;
         case.with_study(&rules, |study| {
             study.limits(None, |_| 0, ", for this order").ok()
         })
@@ -72,7 +72,7 @@ pub fn limits_of_word(switched: &Switched, modes: &[usize]) -> Vec<String> {
 }
 
 /// A system under one schedule.
-struct Case<'a> {
+struct Scheduled<'a> {
     switched: &'a Switched,
     system: System<'a>,
     numbering: Numbering,
@@ -80,17 +80,17 @@ struct Case<'a> {
     request: &'a Request,
 }
 
-impl<'a> Case<'a> {
+impl<'a> Scheduled<'a> {
     /// The case, and the rules of its unrolled graph.
     fn unroll(
         switched: &'a Switched,
         system: System<'a>,
         word: Word,
         request: &'a Request,
-    ) -> Result<(Case<'a>, Rules)> {
+    ) -> Result<(Scheduled<'a>, RuleGraph)> {
         let numbering = Numbering::new(&system);
         let rules = unroll(&system, &numbering, &word)?;
-        let case = Case {
+        let case = Scheduled {
             switched,
             system,
             numbering,
@@ -100,17 +100,10 @@ impl<'a> Case<'a> {
         Ok((case, rules))
     }
 
-    fn with_study<T>(&self, rules: &Rules, ask: impl FnOnce(&Study) -> T) -> T {
-        let System {
-            events,
-            modes,
-            names,
-            scale,
-        } = &self.system;
-        let labels: Vec<_> = modes
-            .iter()
-            .map(|windows| Labels::new(events, windows))
-            .collect();
+    fn with_study<T>(&self, rules: &RuleGraph, ask: impl FnOnce(&Study) -> T) -> T {
+        let System { modes, names, .. } = &self.system;
+        let events = &self.system.events;
+        let labels: Vec<_> = modes.iter().map(|it| Labels::new(events, it)).collect();
         let name = |bound| {
             let (mode, position, side) = self.numbering.locate(bound);
             Bound {
@@ -120,7 +113,7 @@ impl<'a> Case<'a> {
         };
         ask(&Study {
             rules,
-            scale: *scale,
+            scale: self.system.scale,
             unit: self.switched.unit.as_deref(),
             request: self.request,
             name: &name,
@@ -130,7 +123,7 @@ impl<'a> Case<'a> {
     fn periodic(&self, study: &Study, found: &mut Findings) -> Result<(), Fault> {
         let (modes, stop) = (self.matrices(study.rules)?, study.stop());
         let least = if study.rules.periods == 1 {
-            let known: Known = modes.map(|modes| match &self.word.stretches[..] {
+            let known: MatrixPeriods = modes.map(|modes| match &self.word.stretches[..] {
                 [only] => Segment::of_word(&modes, &only.modes, &stop)?.periods(&stop),
                 _ => {
                     let reduced = self.reduce(&modes, &stop)?;
@@ -148,12 +141,12 @@ impl<'a> Case<'a> {
     }
 
     /// The modes as matrices, if that is the method.
-    fn matrices(&self, rules: &Rules) -> Result<Option<Vec<Segment>>> {
+    fn matrices(&self, rules: &RuleGraph) -> Result<Option<Vec<Segment>>> {
         let (events, modes) = (self.system.events.len(), self.system.modes.len());
         let arcs = (0..modes).flat_map(|mode| self.system.arcs(mode));
         let heaviest = arcs.map(|arc| arc.weight.unsigned_abs()).max().unwrap_or(0);
         let fits = events <= MOST_ROWS
-            && modes * events * events <= 10_000_000
+            && modes * events * events <= MOST_MATRIX_ENTRIES
             && dense::fits(events, rules.nodes / events.max(1), heaviest);
         match self.request.method {
             Method::Matrix if !fits => Err(too_large_for_matrices()),
@@ -164,13 +157,13 @@ impl<'a> Case<'a> {
     }
 
     /// Theorem 8.
-    fn reduce(&self, modes: &[Segment], stop: &dyn Fn() -> bool) -> Result<Rules, Failure> {
-        let (mut start, mut runs) = (&[][..], Vec::<Run>::new());
+    fn reduce(&self, modes: &[Segment], stop: &dyn Fn() -> bool) -> Result<RuleGraph, Failure> {
+        let (mut start, mut runs) = (&[][..], Vec::<RegimeRun>::new());
         for Stretch { modes, repeats } in &self.word.stretches {
             match (repeats, runs.last_mut()) {
                 (Repeats::Never, None) => start = modes,
                 (Repeats::Never, Some(run)) => run.transient = modes,
-                _ => runs.push(Run {
+                _ => runs.push(RegimeRun {
                     regime: modes,
                     transient: &[],
                 }),
@@ -181,7 +174,7 @@ impl<'a> Case<'a> {
 
     /// The makespan is the least period of the schedule with one more node, which follows every
     /// event and, one period earlier, precedes every event.
-    fn finite(&self, rules: &mut Rules, found: &mut Findings) -> Result<(), Fault> {
+    fn finite(&self, rules: &mut RuleGraph, found: &mut Findings) -> Result<(), Fault> {
         let mut graph = Graph::new(rules.nodes, &rules.arcs);
         let times = graph.potentials(Time::ZERO, &|| self.request.stop.is_due());
         let Ok(times) = times.ok_or(Halt::Stopped)? else {
@@ -200,22 +193,12 @@ impl<'a> Case<'a> {
                 height: 0,
             };
             rules.push(arc, NO_BOUND);
-            rules.push(
-                Arc {
-                    height: 1,
-                    ..arc.reversed()
-                },
-                NO_BOUND,
-            );
+            let back = arc.reversed();
+            rules.push(Arc { height: 1, ..back }, NO_BOUND);
         }
         self.with_study(rules, |study| {
-            let done = study.one_period(
-                Some(Ok(Periods {
-                    least,
-                    greatest: None,
-                })),
-                found,
-            );
+            let greatest = None;
+            let done = study.one_period(Some(Ok(Periods { least, greatest })), found);
             found.makespan = found.cycle_time_min.take();
             done?;
             self.trajectory(study, &[least], found)

@@ -5,14 +5,14 @@ use taktline_model::event_graph::{Findings, Trajectory};
 use taktline_model::switched::{Repeats, Stretch};
 use taktline_model::{Error, Time};
 
-use super::Case;
+use super::Scheduled;
 use crate::study::Study;
 use crate::{Fault, trajectory};
 
 /// The most times in a trajectory.
 const MOST_TIMES: usize = 2_000_000;
 
-impl Case<'_> {
+impl Scheduled<'_> {
     /// Writes out the trajectory, in which each repetition of a regime delays all that follows.
     pub(super) fn trajectory(
         &self,
@@ -22,12 +22,8 @@ impl Case<'_> {
     ) -> Result<(), Fault> {
         let events = self.system.events.len();
         let times = |it: &Stretch| (it.modes.len() * events.max(1)).saturating_mul(rounds(it));
-        let size = self
-            .word
-            .stretches
-            .iter()
-            .map(times)
-            .fold(0, usize::saturating_add);
+        let sizes = self.word.stretches.iter().map(times);
+        let size = sizes.fold(0, usize::saturating_add);
         let Some(timing) = study.timing(least, size)? else {
             return Ok(());
         };
@@ -65,12 +61,8 @@ impl Case<'_> {
                     let (([first, _], period), nodes) =
                         (shifts[step], step * events..(step + 1) * events);
                     let name = Some(self.system.names[mode]);
-                    steps.push(timing.step(
-                        name,
-                        &extremes,
-                        nodes,
-                        first + round as i128 * period,
-                    )?);
+                    let shift = first + round as i128 * period;
+                    steps.push(timing.step(name, &extremes, nodes, shift)?);
                     word.push(mode);
                 }
             }

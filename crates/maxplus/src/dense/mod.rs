@@ -11,8 +11,8 @@ mod segment;
 
 pub use matrix::Matrix;
 pub use periods::{Periods, periods, periods_of_arcs};
-pub use reduction::{Run, reduce};
-pub use segment::{Segment, cycle_times};
+pub use reduction::{RegimeRun, reduce};
+pub use segment::Segment;
 
 /// Whether the entries have room for `steps` steps of `events` events whose weights are at most
 /// `heaviest` in size. Algorithm 1 follows walks of up to about `events^2` crossings of the steps.
@@ -30,9 +30,5 @@ pub enum Failure {
 }
 
 fn poll(stop: &dyn Fn() -> bool) -> Result<(), Failure> {
-    if stop() {
-        Err(Failure::Stopped)
-    } else {
-        Ok(())
-    }
+    (!stop()).then_some(()).ok_or(Failure::Stopped)
 }

@@ -5,12 +5,12 @@
 //! most one period, of that regime alone.
 
 use super::{Failure, Matrix, Segment};
-use crate::rules::{NO_BOUND, Rules};
+use crate::rules::{NO_BOUND, RuleGraph};
 use crate::sparse::Arc;
 
 /// A periodic regime, and the transient that follows it.
 #[derive(Clone, Copy, Debug)]
-pub struct Run<'a> {
+pub struct RegimeRun<'a> {
     /// The modes that repeat; at least one.
     pub regime: &'a [usize],
     /// The modes from there to the next regime or the end.
@@ -22,14 +22,14 @@ pub struct Run<'a> {
 pub fn reduce(
     modes: &[Segment],
     start: &[usize],
-    runs: &[Run],
+    runs: &[RegimeRun],
     stop: &dyn Fn() -> bool,
-) -> Result<Rules, Failure> {
+) -> Result<RuleGraph, Failure> {
     let events = modes[0].first.size();
     let mut reduced = Reduced {
         modes,
         stop,
-        rules: Rules::new(runs.len() * events, runs.len()),
+        rules: RuleGraph::new(runs.len() * events, runs.len()),
     };
     if !start.is_empty() {
         let start = Segment::of_word(modes, start, stop)?;
@@ -45,7 +45,7 @@ pub fn reduce(
 struct Reduced<'a> {
     modes: &'a [Segment],
     stop: &'a dyn Fn() -> bool,
-    rules: Rules,
+    rules: RuleGraph,
 }
 
 impl Reduced<'_> {
@@ -62,7 +62,7 @@ impl Reduced<'_> {
         }
     }
 
-    fn add_run(&mut self, regime: usize, run: &Run, is_last: bool) -> Result<(), Failure> {
+    fn add_run(&mut self, regime: usize, run: &RegimeRun, is_last: bool) -> Result<(), Failure> {
         let (body, closing) = run.regime.split_at(run.regime.len() - 1);
         let wrap = &self.modes[closing[0]];
         let events = wrap.first.size();

@@ -101,9 +101,3 @@ fn join_in_pairs(
     }
     join_in_pairs(&joined, &shorter, stop)
 }
-
-/// The cycle times of a word that is not empty, repeated for ever; none if it is inconsistent.
-pub fn cycle_times(modes: &[Segment], word: &[usize]) -> Option<Periods> {
-    let run = Segment::of_word(modes, word, &|| false).ok()?;
-    run.periods(&|| false).ok()
-}

@@ -3,7 +3,7 @@
 //! An arc lies on a tight circuit when it is tight and inside a strong component of the tight arcs.
 //! What remains is mostly long paths with no branch, and each of those becomes one arc.
 
-use super::{Bound, Groups, NO_BOUND, Rules};
+use super::{BoundId, Groups, NO_BOUND, RuleGraph};
 use crate::sparse::Arc;
 
 const UNSEEN: usize = usize::MAX;
@@ -45,7 +45,7 @@ fn components(nodes: usize, arcs: &[Arc]) -> Vec<usize> {
     component
 }
 
-impl Rules {
+impl RuleGraph {
     /// The positions of the arcs that lie on a circuit.
     pub(super) fn on_circuits(&self) -> Vec<usize> {
         let component = components(self.nodes, &self.arcs);
@@ -61,7 +61,7 @@ struct Link {
     ends: [usize; 2],
     height: i64,
     /// The bound that leads away from each end, if there is one.
-    bounds: [Option<Bound>; 2],
+    bounds: [Option<BoundId>; 2],
 }
 
 /// One use of a bound by an arc of the [`Chains`].
@@ -78,7 +78,7 @@ pub(super) struct Chains {
     pub(super) nodes: usize,
     pub(super) arcs: Vec<Arc>,
     /// Sorted by bound.
-    pub(super) uses: Vec<(Bound, Use)>,
+    pub(super) uses: Vec<(BoundId, Use)>,
 }
 
 /// The links that are left, by the nodes that they touch. End `e` of link `l` is item `2 * l + e`.
@@ -90,7 +90,7 @@ struct Links {
 }
 
 impl Links {
-    fn new(tight: &Rules) -> Links {
+    fn new(tight: &RuleGraph) -> Links {
         let mut links = Vec::new();
         let mut positions = tight.on_circuits().into_iter();
         while let Some(position) = positions.next() {
@@ -174,7 +174,7 @@ impl Links {
 
 impl Chains {
     /// The chains of some tight arcs, with their heights multiplied by `sign`.
-    pub(super) fn new(tight: &Rules, sign: i64) -> Chains {
+    pub(super) fn new(tight: &RuleGraph, sign: i64) -> Chains {
         let mut links = Links::new(tight);
         links.drop_dead_ends();
         links.drop_level_components();
@@ -218,7 +218,7 @@ impl Chains {
     }
 
     /// Adds an arc for each direction in which the whole path can be followed.
-    fn add(&mut self, ends: [usize; 2], height: i64, path: &[[Option<Bound>; 2]]) {
+    fn add(&mut self, ends: [usize; 2], height: i64, path: &[[Option<BoundId>; 2]]) {
         for way in (0..2).filter(|&way| path.iter().all(|bounds| bounds[way].is_some())) {
             let arc = self.arcs.len() as u32;
             self.arcs.push(Arc {

@@ -9,7 +9,7 @@
 use std::collections::HashMap;
 
 use super::chains::{Chains, Use};
-use super::{Bound, Groups, Rules};
+use super::{BoundId, Groups, RuleGraph};
 use crate::sparse::{Arc, Graph};
 use crate::{Halt, Time};
 
@@ -31,7 +31,7 @@ pub enum End {
 
 /// How fast an end moves with a bound, for a small change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rates {
+pub struct Sensitivity {
     /// What a unit of tightening costs; none if any tightening leaves no solution.
     pub tighten: Option<Time>,
     /// What a unit of loosening gains; 0 if a circuit without the bound ties.
@@ -40,23 +40,24 @@ pub struct Rates {
 
 /// A bound on a circuit that fixes an end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Critical {
+pub struct CriticalBound {
     /// The bound.
-    pub bound: Bound,
+    pub bound: BoundId,
     /// The end's sensitivity to it, unless too many circuits tie.
-    pub rates: Option<Rates>,
+    pub rates: Option<Sensitivity>,
 }
 
-impl Rules {
+impl RuleGraph {
     /// The critical bounds of an end, at `period`, of rules with one period. `graph` holds the arcs.
     /// With `thorough`, the rates are given however many circuits tie.
     pub fn critical(
         &self,
         graph: &mut Graph,
-        (end, period): (End, Time),
+        end: End,
+        period: Time,
         thorough: bool,
         stop: &dyn Fn() -> bool,
-    ) -> Result<Vec<Critical>, Halt> {
+    ) -> Result<Vec<CriticalBound>, Halt> {
         let times = graph.potentials(period, stop).ok_or(Halt::Stopped)?;
         let times = times.expect("an end of the interval is feasible");
         let is_tight = |&position: &usize| {
@@ -91,8 +92,12 @@ struct Ties<'a> {
 }
 
 impl Ties<'_> {
-    fn critical(&mut self, uses: &[(Bound, Use)], thorough: bool) -> Result<Vec<Critical>, Halt> {
-        let (bounds, uses): (Vec<Bound>, Vec<Use>) = uses.iter().copied().unzip();
+    fn critical(
+        &mut self,
+        uses: &[(BoundId, Use)],
+        thorough: bool,
+    ) -> Result<Vec<CriticalBound>, Halt> {
+        let (bounds, uses): (Vec<BoundId>, Vec<Use>) = uses.iter().copied().unzip();
         let mut rest = &uses[..];
         let mut candidates = Vec::new();
         for same in bounds.chunk_by(|a, b| a == b) {
@@ -108,7 +113,7 @@ impl Ties<'_> {
             Halt::poll(self.stop)?;
             *rates = self.rates(uses)?;
         }
-        let critical = candidates.into_iter().map(|(bound, uses)| Critical {
+        let critical = candidates.into_iter().map(|(bound, uses)| CriticalBound {
             bound,
             rates: known[uses],
         });
@@ -118,7 +123,7 @@ impl Ties<'_> {
     }
 
     /// The rates of a bound with these uses, if it is critical.
-    fn rates(&mut self, uses: &[Use]) -> Result<Option<Rates>, Halt> {
+    fn rates(&mut self, uses: &[Use]) -> Result<Option<Sensitivity>, Halt> {
         let lowest = Time::from(-(uses.len() as i64) - 1);
         self.weigh(uses, -1, 0);
         let loosened = self.greatest_ratio(lowest)?.filter(|&ratio| ratio > lowest);
@@ -130,7 +135,7 @@ impl Ties<'_> {
         let is_critical = loosened < Time::ZERO
             || tighten.map_or_else(|| self.has_rising_circuit(), |rate| rate > Time::ZERO);
         let loosen = if self.can_gain { -loosened } else { Time::ZERO };
-        Ok(is_critical.then_some(Rates { tighten, loosen }))
+        Ok(is_critical.then_some(Sensitivity { tighten, loosen }))
     }
 
     fn weigh(&mut self, uses: &[Use], along: i64, against: i64) {

@@ -10,23 +10,23 @@ mod regimes;
 mod slack;
 mod timed;
 
-pub use critical::{Critical, End, Rates};
+pub use critical::{CriticalBound, End, Sensitivity};
 pub use timed::Timed;
 
 use crate::sparse::Arc;
 
 /// A bound by number: twice the number of its window, plus 1 for an upper bound.
-pub type Bound = u32;
+pub type BoundId = u32;
 
 /// Stands behind an arc that no number in the problem gives.
-pub const NO_BOUND: Bound = Bound::MAX;
+pub const NO_BOUND: BoundId = BoundId::MAX;
 
 /// The most periodic regimes.
 pub const MOST_REGIMES: usize = 200;
 
 /// Timing rules with one period for each regime. To tighten a bound is to raise its arcs' weights.
 #[derive(Clone, Debug, Default)]
-pub struct Rules {
+pub struct RuleGraph {
     /// The number of nodes.
     pub nodes: usize,
     /// The number of periods.
@@ -34,19 +34,19 @@ pub struct Rules {
     /// The arcs. Where a window's two bounds give opposite arcs, they are neighbours.
     pub arcs: Vec<Arc>,
     /// The bound behind each arc.
-    pub bounds: Vec<Bound>,
+    pub bounds: Vec<BoundId>,
     /// The regime whose period each arc's height counts.
     pub regimes: Vec<u8>,
 }
 
-impl Rules {
+impl RuleGraph {
     /// Rules with no arcs yet.
-    pub fn new(nodes: usize, periods: usize) -> Rules {
+    pub fn new(nodes: usize, periods: usize) -> RuleGraph {
         assert!(periods <= MOST_REGIMES);
-        Rules {
+        RuleGraph {
             nodes,
             periods,
-            ..Rules::default()
+            ..RuleGraph::default()
         }
     }
 
@@ -58,20 +58,20 @@ impl Rules {
     }
 
     /// Adds an arc of the first regime.
-    pub fn push(&mut self, arc: Arc, bound: Bound) {
+    pub fn push(&mut self, arc: Arc, bound: BoundId) {
         self.push_in(0, arc, bound);
     }
 
     /// Adds an arc whose height counts periods of `regime`.
-    pub fn push_in(&mut self, regime: usize, arc: Arc, bound: Bound) {
+    pub fn push_in(&mut self, regime: usize, arc: Arc, bound: BoundId) {
         self.arcs.push(arc);
         self.bounds.push(bound);
         self.regimes.push(regime as u8);
     }
 
     /// The arcs at these positions alone, on the nodes that they touch.
-    pub fn only(&self, positions: impl IntoIterator<Item = usize>) -> Rules {
-        let mut part = Rules::new(0, self.periods);
+    pub fn only(&self, positions: impl IntoIterator<Item = usize>) -> RuleGraph {
+        let mut part = RuleGraph::new(0, self.periods);
         let mut numbers = vec![usize::MAX; self.nodes];
         for position in positions {
             let mut arc = self.arcs[position];
@@ -88,8 +88,8 @@ impl Rules {
     }
 
     /// The distinct bounds behind some arcs, in order.
-    pub fn bounds_of(&self, positions: impl IntoIterator<Item = usize>) -> Vec<Bound> {
-        let mut bounds: Vec<Bound> = positions.into_iter().map(|arc| self.bounds[arc]).collect();
+    pub fn bounds_of(&self, positions: impl IntoIterator<Item = usize>) -> Vec<BoundId> {
+        let mut bounds: Vec<BoundId> = positions.into_iter().map(|arc| self.bounds[arc]).collect();
         bounds.sort_unstable();
         bounds.dedup();
         bounds.retain(|&bound| bound != NO_BOUND);

@@ -3,15 +3,15 @@
 //! The periods are feasible when every circuit has `weight <= heights * periods`. The program has
 //! one such row for each circuit that an optimum so far has broken, and ends when none does.
 
-use super::{Critical, Rates, Rules};
+use super::{CriticalBound, RuleGraph, Sensitivity};
 use crate::linear::{self, Number, Program, Unknown, number};
-use crate::sparse::{Circuit, Graph};
+use crate::sparse::{Circuit, Conflict, Graph};
 use crate::{Halt, Time};
 
 /// Stands for no lower limit on how fast a period moves with a bound.
 const STEEPEST: i64 = 1 << 40;
 
-impl Rules {
+impl RuleGraph {
     /// The periods, none below 0, with the least sum under `weights`, which are not negative; or the
     /// arcs of circuits that contradict each other. Of equal sums, the first period is least.
     pub fn least_periods(
@@ -40,10 +40,8 @@ impl Rules {
         let mut graph = Graph::default();
         loop {
             if let Err(rows) = program.satisfy(stop)? {
-                return Ok(Err(rows
-                    .iter()
-                    .flat_map(|&row| cuts[row].clone())
-                    .collect()));
+                let arcs = rows.iter().flat_map(|&row| cuts[row].iter().copied());
+                return Ok(Err(arcs.collect()));
             }
             let each = variables().map(|period| vec![(period, number(1))]);
             for objective in [sum.clone()].into_iter().chain(each) {
@@ -72,19 +70,11 @@ impl Rules {
         stop: &dyn Fn() -> bool,
     ) -> Result<Vec<Circuit>, Halt> {
         graph.load_weighted(self.nodes, &self.arcs, &self.at(periods)?.costs)?;
-        Ok(
-            match graph
-                .least_period_until(Time::ZERO, stop)
-                .ok_or(Halt::Stopped)?
-            {
-                Ok(limit) => limit.circuit.into_iter().collect(),
-                Err(conflict) => conflict
-                    .driving
-                    .into_iter()
-                    .chain([conflict.blocking])
-                    .collect(),
-            },
-        )
+        let least = graph.least_period_until(Time::ZERO, stop);
+        Ok(match least.ok_or(Halt::Stopped)? {
+            Ok(limit) => limit.circuit.into_iter().collect(),
+            Err(Conflict { driving, blocking }) => driving.into_iter().chain([blocking]).collect(),
+        })
     }
 
     /// A circuit as `terms <= limit`.
@@ -106,7 +96,7 @@ impl Rules {
         periods: &[Time],
         weights: &[Time],
         stop: &dyn Fn() -> bool,
-    ) -> Result<Vec<Critical>, Halt> {
+    ) -> Result<Vec<CriticalBound>, Halt> {
         let spare = self.at(periods)?.spare(stop)?;
         let tight = self.only((0..self.arcs.len()).filter(|&arc| spare[arc] == 0));
         let tight = tight.only(tight.on_circuits());
@@ -131,8 +121,8 @@ impl Rules {
             let (tighten, loosened) = (rate(bound, 1, -1)?, rate(bound, -1, 0)?);
             let loosen = -loosened.unwrap_or_default();
             if loosen > Time::ZERO || tighten > Some(Time::ZERO) {
-                let rates = Some(Rates { tighten, loosen });
-                critical.push(Critical { bound, rates });
+                let rates = Some(Sensitivity { tighten, loosen });
+                critical.push(CriticalBound { bound, rates });
             }
         }
         Ok(critical)
@@ -141,9 +131,6 @@ impl Rules {
 
 fn weighted_sum(values: &[Time], weights: &[Time]) -> Result<Time, Halt> {
     let terms = values.iter().zip(weights);
-    linear::time(
-        &terms
-            .map(|(&value, &weight)| number(value) * number(weight))
-            .sum(),
-    )
+    let products = terms.map(|(&value, &weight)| number(value) * number(weight));
+    linear::time(&products.sum())
 }

@@ -7,13 +7,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Bound, Groups, NO_BOUND, Timed};
+use super::{BoundId, Groups, NO_BOUND, Timed};
 use crate::sparse::{Arc, Graph};
 use crate::{Halt, Time};
 
 impl Timed<'_> {
     /// Each bound's slack in ticks, in order; none where there is no limit. The periods are feasible.
-    pub fn slack(&self, stop: &dyn Fn() -> bool) -> Result<Vec<(Bound, Option<Time>)>, Halt> {
+    pub fn slack(&self, stop: &dyn Fn() -> bool) -> Result<Vec<(BoundId, Option<Time>)>, Halt> {
         let bounds = self.rules.bounds_of(0..self.rules.arcs.len());
         let (spare, on_circuits) = (self.spare(stop)?, self.rules.on_circuits());
         let spare: Vec<i128> = on_circuits.iter().map(|&arc| spare[arc]).collect();
@@ -35,19 +35,14 @@ impl Timed<'_> {
             }
         }
         for (number, slack) in slack.iter_mut().enumerate() {
-            if by_bound.slice(number).len() > 1 {
-                *slack = shared(
-                    rules.nodes,
-                    &rules.arcs,
-                    &spare,
-                    by_bound.slice(number),
-                    stop,
-                )?;
+            let own = by_bound.slice(number);
+            if own.len() > 1 {
+                *slack = shared(rules.nodes, &rules.arcs, &spare, own, stop)?;
             }
         }
         let in_ticks = |slack: Time| slack.checked_div(self.parts.into()).ok_or(Halt::TooLarge);
         let entry =
-            |(bound, slack): (Bound, Option<Time>)| Ok((bound, slack.map(in_ticks).transpose()?));
+            |(bound, slack): (BoundId, Option<Time>)| Ok((bound, slack.map(in_ticks).transpose()?));
         bounds.iter().copied().zip(slack).map(entry).collect()
     }
 }
@@ -67,13 +62,9 @@ fn shared(
     let mut graph = Graph::default();
     graph.load_weighted(nodes, &counted, &weights)?;
     let lowest = Time::from(weights.iter().min().unwrap_or(&0) * nodes as i128 - 1);
-    let limit = graph
-        .least_period_until(lowest, stop)
-        .ok_or(Halt::Stopped)?;
-    Ok(limit
-        .ok()
-        .and_then(|limit| limit.circuit?.ratio())
-        .map(|ratio| -ratio))
+    let limit = graph.least_period_until(lowest, stop);
+    let limit = limit.ok_or(Halt::Stopped)?.ok();
+    Ok(limit.and_then(|limit| Some(-limit.circuit?.ratio()?)))
 }
 
 /// Dijkstra's search, which goes only as far as it is asked to.

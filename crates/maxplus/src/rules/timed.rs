@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-use super::Rules;
+use super::RuleGraph;
 use crate::sparse::{Arc, Circuit, Graph};
 use crate::{Halt, Time};
 
@@ -12,7 +12,7 @@ const GREATEST: u128 = 1 << 110;
 /// Rules with their periods filled in. Its numbers count parts of a tick.
 #[derive(Clone, Debug)]
 pub struct Timed<'a> {
-    pub(super) rules: &'a Rules,
+    pub(super) rules: &'a RuleGraph,
     /// The least time from each arc's tail to its head.
     pub(super) costs: Vec<i128>,
     /// The parts in a tick.
@@ -25,7 +25,7 @@ fn bounded(value: Option<i128>) -> Result<i128, Halt> {
         .ok_or(Halt::TooLarge)
 }
 
-impl Rules {
+impl RuleGraph {
     /// The rules at one period for each regime.
     pub fn at(&self, periods: &[Time]) -> Result<Timed<'_>, Halt> {
         let mut timed = Timed {
