@@ -27,9 +27,11 @@ pub struct Incumbents<'a, V, S> {
     version: AtomicU64,
     /// Follows the state, so that a search's inner loop can ask without the lock.
     is_settled: AtomicBool,
-    improved: Box<dyn Fn(&Incumbent<V, S>) + Sync + 'a>,
+    improved: OnImproved<'a, V, S>,
     bounded: Box<dyn Fn(V) + Sync + 'a>,
 }
+
+type OnImproved<'a, V, S> = Box<dyn Fn(&Incumbent<V, S>) + Sync + 'a>;
 
 struct State<V, S> {
     /// Best first.
