@@ -4,6 +4,7 @@
 #   1. `cargo install --git` from a local URL, then the main job.
 #   2. The same from the crates that `cargo package` builds.
 #   3. A separate project that embeds the packaged library, without the command line's dependencies.
+#   4. The same without the default features.
 #
 # It compiles the workspace several times, so it is no part of `cargo test`.
 # All builds are debug builds in one target directory: CARGO_TARGET_DIR, or target/install.
@@ -86,4 +87,13 @@ cargo tree --edges normal --prefix none > tree.txt
 if grep -E '^(clap|clap_complete|ctrlc|glob|indicatif|rlimit|tracing-subscriber) ' tree.txt; then
     fail "the library pulls in the command line's dependencies"
 fi
+
+echo "== embedding cells alone"
+sed -i.bak 's/^taktline = .*/taktline = { version = "*", default-features = false }/' Cargo.toml
+[ "$(cargo run --quiet)" = "optimal Some(384)" ] || fail "the smallest library gave a wrong result"
+cargo tree --edges normal --prefix none > tree.txt
+if grep -E '^(taktline-(plant|project|sequence|shop)|encoding_rs|roxmltree|zip) ' tree.txt; then
+    fail "the smallest library pulls in what its features leave out"
+fi
+
 echo "passed: installed from git, built from the packaged crates, and embedded"

@@ -9,7 +9,7 @@ use taktline::{Error, Format, Problem, Result, Solution, Time};
 
 use crate::input::{self, Input};
 use crate::output::{self, Exit};
-use crate::report::{Reports, View};
+use crate::report::Reports;
 use crate::signals::Signals;
 
 #[derive(clap::Args)]
@@ -26,9 +26,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     input: Input,
-    /// Print one JSON object in place of text
-    #[arg(long)]
-    json: bool,
+
     #[command(flatten)]
     reports: Reports,
     /// A switched system's modes with spaces between, or a cell's order of moves
@@ -112,16 +110,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         save(&analyzer.to_switched(&problem).map_err(blame)?, file)?;
     }
     let analysis = analyzer.analyze(&problem).map_err(blame)?;
-    output::print(&if args.json {
-        analysis.to_json()
-    } else {
-        analysis.to_string()
-    })?;
-    args.reports.write(|view| match view {
-        View::Html => analysis.to_html(),
-        View::Svg => analysis.to_svg(),
-        View::Csv => analysis.to_csv(),
-    })?;
+    args.reports.write(&analysis)?;
     let status = analysis.status();
     // The process is about to end, and freeing a large problem would only delay that.
     std::mem::forget((problem, analysis));
@@ -133,11 +122,6 @@ pub fn run(args: &Args) -> Result<Exit> {
 }
 
 fn save(problem: &Problem, file: &Path) -> Result<()> {
-    let is_json = file
-        .extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("json"));
-    output::save(
-        file,
-        &problem.write(if is_json { Format::Json } else { Format::Ron })?,
-    )
+    let json = Format::of_file(file).filter(|&format| format == Format::Json);
+    output::save(file, &problem.write(json.unwrap_or(Format::Ron))?)
 }

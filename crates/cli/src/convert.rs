@@ -19,7 +19,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let text = args.input.load()?.write(args.to);
+    let problem = args.input.load()?;
+    let _span = tracing::info_span!("write").entered();
+    let text = problem.write(args.to);
     output::print(&text.map_err(|error| args.input.blame(error))?)?;
     Ok(Exit::Yes)
 }

@@ -27,20 +27,12 @@ pub struct Args {
     #[arg(value_parser = input::named::<Family>)]
     family: Family,
     /// The tanks between input and output
-    #[arg(
-        long,
-        value_name = "N,...",
-        value_delimiter = ',',
-        default_value = "12"
-    )]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    #[arg(default_value = "12")]
     tanks: Vec<usize>,
     /// The mean width of a window, in per cent of its min
-    #[arg(
-        long,
-        value_name = "N,...",
-        value_delimiter = ',',
-        default_value = "100"
-    )]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    #[arg(default_value = "100")]
     width: Vec<u32>,
     /// The parts that enter each cycle, in multi, mix and shop [default: 2]
     #[arg(long, value_name = "N,...", value_delimiter = ',')]

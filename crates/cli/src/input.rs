@@ -5,8 +5,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::ValueHint;
+use taktline::internal::{Source, locate};
 use taktline::{Error, Format, Problem, Result};
-use taktline_formats::Source;
 
 /// A problem file and its format.
 #[derive(clap::Args)]
@@ -28,12 +28,10 @@ impl Input {
 
     /// Reads and validates the problem.
     pub fn load(&self) -> Result<Problem> {
-        let problem = match self.format {
+        match self.format {
             Some(format) => Problem::load_as(&self.file, format),
             None => Problem::load(&self.file),
-        }?;
-        tracing::info!(kind = problem.kind(), name = problem.name(), "read");
-        Ok(problem)
+        }
     }
 
     /// Whether `other` is the problem file, however it is spelled.
@@ -42,11 +40,14 @@ impl Input {
         both.is_some_and(|(file, other)| file == other)
     }
 
-    /// Names the problem file in an error about the problem, with the line of the field at fault.
+    /// Places an error at the field that it blames. One that blames none may be about a flag.
     pub fn blame(&self, error: Error) -> Error {
+        if error.field().is_none() {
+            return error;
+        }
         // A pipe cannot be read twice.
         match self.file.is_file().then(|| Source::open(&self.file)) {
-            Some(Ok(source)) => taktline_formats::locate(&source, self.format, error),
+            Some(Ok(source)) => locate(&source, self.format, error),
             _ => error.in_file(&self.file),
         }
     }

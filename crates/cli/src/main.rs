@@ -12,7 +12,7 @@ mod merge;
 mod output;
 mod progress_line;
 mod report;
-mod schema;
+
 mod settings;
 mod signals;
 mod solve;
@@ -21,8 +21,9 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
-use taktline::Result;
+use taktline::{Problem, Result};
 use tracing::Level;
+use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::output::Exit;
 
@@ -72,7 +73,8 @@ enum Command {
     /// Write a starter file to edit
     Init(init::Args),
     /// Write the JSON Schema of problem files, for editors
-    Schema(schema::Args),
+    #[command(after_help = "Examples:\n  taktline schema > taktline.schema.json")]
+    Schema,
     /// Write a shell's completion script
     Completions(completions::Args),
 }
@@ -103,7 +105,7 @@ fn run() -> Result<Exit> {
         Command::Compare(args) => compare::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Init(args) => init::run(args),
-        Command::Schema(_) => schema::run(),
+        Command::Schema => output::print(&Problem::json_schema()).map(|()| Exit::Yes),
         Command::Completions(args) => completions::run(args, Cli::command()),
     }
 }
@@ -117,6 +119,7 @@ fn start_logging(verbosity: u8) {
     };
     tracing_subscriber::fmt()
         .with_max_level(level)
+        .with_span_events(FmtSpan::CLOSE)
         .with_timer(tracing_subscriber::fmt::time::uptime())
         .with_writer(std::io::stderr)
         // Its complaint about a closed standard error would go there too, and panic.

@@ -1,10 +1,11 @@
-//! The `--report` flag.
+//! How `solve` and `analyze` give their answer: `--json` and `--report`.
 
 use std::path::PathBuf;
 
 use clap::ValueHint;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use taktline::{Error, Result};
+use taktline::analysis::Analysis;
+use taktline::{Error, Result, Solution};
 
 use crate::input::Input;
 use crate::output;
@@ -17,9 +18,37 @@ pub enum View {
     Csv,
 }
 
-/// The reports that the user asked for.
+/// A solution or an analysis.
+pub trait Answer: ToString {
+    fn json(&self) -> String;
+    fn view(&self, view: View) -> Result<String>;
+}
+
+macro_rules! answers {
+    ($($answer:ty),*) => {$(
+        impl Answer for $answer {
+            fn json(&self) -> String {
+                self.to_json()
+            }
+
+            fn view(&self, view: View) -> Result<String> {
+                match view {
+                    View::Html => self.to_html(),
+                    View::Svg => self.to_svg(),
+                    View::Csv => self.to_csv(),
+                }
+            }
+        }
+    )*};
+}
+answers!(Solution, Analysis);
+
+/// The forms of the answer that the user asked for.
 #[derive(clap::Args)]
 pub struct Reports {
+    /// Print one JSON object in place of text
+    #[arg(long)]
+    pub json: bool,
     /// Also write a page (.html), a diagram (.svg) or the schedule as a table (.csv); repeatable
     #[arg(
         long = "report",
@@ -41,11 +70,17 @@ impl Reports {
         }
     }
 
-    /// Writes each report with the text that `draw` gives for it. An answer with nothing to draw
-    /// is still an answer, so that earns only a warning.
-    pub fn write(&self, draw: impl Fn(View) -> Result<String>) -> Result<()> {
+    /// Prints the answer and writes each report. An answer with nothing to draw is still an
+    /// answer, so that earns only a warning.
+    pub fn write(&self, answer: &impl Answer) -> Result<()> {
+        let _span = tracing::info_span!("write").entered();
+        output::print(&if self.json {
+            answer.json()
+        } else {
+            answer.to_string()
+        })?;
         for (file, view) in &self.files {
-            match draw(*view) {
+            match answer.view(*view) {
                 Ok(text) => output::save(file, &text)?,
                 Err(error) => output::note(&format!(
                     "warning: {} is not written: {}",

@@ -5,9 +5,9 @@ use std::time::Duration;
 use taktline::{Result, Solver, Time};
 
 use crate::input::{self, Input};
-use crate::output::{self, Exit};
+use crate::output::Exit;
 use crate::progress_line;
-use crate::report::{Reports, View};
+use crate::report::Reports;
 use crate::settings::Settings;
 use crate::signals::Signals;
 
@@ -30,9 +30,7 @@ Ctrl-C, SIGTERM and the time limit all give the best schedule and bound so far."
 pub struct Args {
     #[command(flatten)]
     input: Input,
-    /// Print one JSON object in place of text
-    #[arg(long)]
-    json: bool,
+
     #[command(flatten)]
     reports: Reports,
     /// Stop after this long [default: at the proof]
@@ -70,22 +68,13 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let signals = Signals::catch_saying(args.json.then_some(STOPPED_READING));
+    let signals = Signals::catch_saying(args.reports.json.then_some(STOPPED_READING));
     args.reports.spare(&args.input)?;
     let problem = args.input.load()?;
     let solver = args.solver().cancel_with(signals.begin_work());
     let solution =
         progress_line::solve(solver, &problem).map_err(|error| args.input.blame(error))?;
-    output::print(&if args.json {
-        solution.to_json()
-    } else {
-        solution.to_string()
-    })?;
-    args.reports.write(|view| match view {
-        View::Html => solution.to_html(),
-        View::Svg => solution.to_svg(),
-        View::Csv => solution.to_csv(),
-    })?;
+    args.reports.write(&solution)?;
     let exit = solution.status().into();
     // The process is about to end, and freeing a large problem would only delay that.
     std::mem::forget((problem, solution));

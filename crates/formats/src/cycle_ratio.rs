@@ -15,43 +15,43 @@ use crate::source::{at_item, excerpt};
 const SYNTAX: &str =
     "a file has one line \"p name nodes arcs\", then lines \"a from to weight tokens\"";
 
+/// What the `p` line announces.
+#[derive(Clone, Copy)]
+struct Header {
+    nodes: u64,
+    arcs: usize,
+    line: usize,
+}
+
 /// Reads a graph.
 pub fn read(source: &Source) -> Result<Problem> {
     let text = source.text()?;
-    let mut header: Option<(u64, usize, usize)> = None;
+    let mut header: Option<Header> = None;
     let (mut places, mut lines) = (Vec::new(), Vec::new());
     for (line, number) in text.lines().zip(1..) {
-        let mut words = line.split_whitespace();
+        let words: Vec<&str> = line.split_whitespace().take(6).collect();
         let at = |error: Error| error.at_line(number);
         let fault = |cause| Err(at(Error::new(cause).with_help(SYNTAX)));
-        match ([(); 6].map(|()| words.next()), header) {
-            ([None | Some("c"), ..], _) => {}
-            ([Some("p"), Some(_), Some(nodes), Some(arcs), None, _], None) => {
-                let nodes: u64 = whole(nodes, "the number of nodes").map_err(at)?;
-                let arcs: usize = whole(arcs, "the number of arcs").map_err(at)?;
-                header = Some((nodes, arcs, number));
+        match (&words[..], header) {
+            ([] | ["c", ..], _) => {}
+            (["p", _, nodes, arcs], None) => {
+                header = Some(Header {
+                    nodes: whole(nodes, "the number of nodes").map_err(at)?,
+                    arcs: whole(arcs, "the number of arcs").map_err(at)?,
+                    line: number,
+                });
             }
-            (
-                [
-                    Some("a"),
-                    Some(from),
-                    Some(to),
-                    Some(weight),
-                    Some(tokens),
-                    None,
-                ],
-                Some((nodes, ..)),
-            ) => {
-                places.push(place([from, to, weight, tokens], nodes).map_err(at)?);
+            (&["a", from, to, weight, tokens], Some(header)) => {
+                places.push(place([from, to, weight, tokens], header.nodes).map_err(at)?);
                 lines.push(number);
             }
-            ([Some("p"), ..], Some(_)) => return fault("the file has a second \"p\" line"),
-            ([Some("a"), ..], None) => return fault("an arc comes before the \"p\" line"),
-            ([Some("p" | "a"), ..], _) => return fault("the line has too few or too many fields"),
+            (["p", ..], Some(_)) => return fault("the file has a second \"p\" line"),
+            (["a", ..], None) => return fault("an arc comes before the \"p\" line"),
+            (["p" | "a", ..], _) => return fault("the line has too few or too many fields"),
             _ => return fault("the line starts with none of p, a and c"),
         }
     }
-    let Some((_, arcs, line)) = header else {
+    let Some(Header { arcs, line, .. }) = header else {
         return Err(Error::new("the file has no \"p\" line").with_help(SYNTAX));
     };
     if arcs != places.len() {

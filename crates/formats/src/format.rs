@@ -7,8 +7,7 @@ use std::str::FromStr;
 use taktline_model::{Error, Problem, Result, names};
 
 use crate::{
-    Source, cpn, cycle_ratio, document, dzn, guess, mip, pnml, psplib, shop_text, source,
-    spreadsheet,
+    Source, cycle_ratio, document, dzn, guess, mip, psplib, shop_text, source, spreadsheet,
 };
 
 /// A file format. It parses from and prints as its name on the command line.
@@ -62,12 +61,8 @@ const FORMATS: [(Format, &str, &str); 13] = [
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            FORMATS
-                .iter()
-                .find(|entry| entry.0 == *self)
-                .map_or("", |entry| entry.1),
-        )
+        let entry = FORMATS.iter().find(|entry| entry.0 == *self);
+        f.pad(entry.map_or("", |entry| entry.1))
     }
 }
 
@@ -145,12 +140,19 @@ fn parse(source: &Source, format: Option<Format>) -> Result<Problem> {
     match format {
         Some(Format::Ron) => document::read_ron(source).and_then(valid),
         Some(Format::Json) => document::read_json_problem(source).and_then(valid),
-        Some(Format::Csv) => spreadsheet::read_csv(source).and_then(valid),
-        Some(Format::Xlsx) => spreadsheet::read_xlsx(source).and_then(valid),
+        Some(format @ (Format::Csv | Format::Xlsx)) => {
+            spreadsheet::read(source, format).and_then(valid)
+        }
         Some(Format::Dzn) => dzn::read(source),
         Some(Format::CycleRatio) => cycle_ratio::read(source),
-        Some(Format::Pnml) => pnml::read(source),
-        Some(Format::Cpn) => cpn::read(source),
+        #[cfg(feature = "xml")]
+        Some(Format::Pnml) => crate::pnml::read(source),
+        #[cfg(feature = "xml")]
+        Some(Format::Cpn) => crate::cpn::read(source),
+        #[cfg(not(feature = "xml"))]
+        Some(format @ (Format::Pnml | Format::Cpn)) => {
+            Err(Error::left_out(&format!("reading {format}"), "xml"))
+        }
         Some(Format::Fjsp) => shop_text::read_fjsp(source),
         Some(Format::Jobshop) => shop_text::read_jobshop(source),
         Some(Format::Psplib) => psplib::read(source),
@@ -167,8 +169,12 @@ pub fn write(problem: &Problem, format: Format) -> Result<String> {
         Format::Ron => document::write_ron(problem),
         Format::Json => document::write_json(problem),
         Format::Csv => spreadsheet::write_csv(problem),
-        Format::Pnml => pnml::write(problem),
-        Format::Cpn => cpn::write(problem),
+        #[cfg(feature = "xml")]
+        Format::Pnml => crate::pnml::write(problem),
+        #[cfg(feature = "xml")]
+        Format::Cpn => crate::cpn::write(problem),
+        #[cfg(not(feature = "xml"))]
+        Format::Pnml | Format::Cpn => Err(Error::left_out(&format!("writing {format}"), "xml")),
         Format::Lp => mip::write_lp(problem),
         Format::Mps => mip::write_mps(problem),
         _ => Err(Error::new(format!(

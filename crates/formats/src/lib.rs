@@ -2,20 +2,25 @@
 //!
 //! Internal to `taktline`: nothing here is a stable interface.
 
-pub mod cpn;
-pub mod cycle_ratio;
+#[cfg(feature = "code-pages")]
+mod code_page;
+#[cfg(feature = "xml")]
+mod cpn;
+mod cycle_ratio;
 pub mod document;
-pub mod dzn;
+mod dzn;
 mod encoding;
 mod format;
 mod guess;
-pub mod mip;
-pub mod pnml;
-pub mod psplib;
-pub mod shop_text;
-pub mod source;
-pub mod spreadsheet;
+mod mip;
+#[cfg(feature = "xml")]
+mod pnml;
+mod psplib;
+mod shop_text;
+mod source;
+mod spreadsheet;
 pub mod starter;
+#[cfg(any(feature = "xml", feature = "xlsx"))]
 pub mod xml;
 
 pub use format::{Format, locate, read, write};

@@ -14,23 +14,15 @@ use roxmltree::Node;
 use taktline_model::event_graph::{EventGraph, Place};
 use taktline_model::{Error, Problem, Result, Time, escape};
 
+use crate::Source;
 use crate::cycle_ratio::whole;
 use crate::source::at_item;
-use crate::{Source, xml};
+use crate::xml::{self, child, children};
 
 const OURS: &str = r#"<toolspecific tool="taktline" version="1">"#;
 
 /// The labels by which tools put time on a transition or an arc.
 const TIMES: [&str; 6] = ["delay", "interval", "duration", "time", "timing", "timed"];
-
-fn children<'a>(node: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
-    node.children()
-        .filter(move |child| child.tag_name().name() == name)
-}
-
-fn child<'a>(node: Node<'a, 'a>, name: &'static str) -> Option<Node<'a, 'a>> {
-    children(node, name).next()
-}
 
 /// The text of one of a node's labels, such as its name.
 fn label<'a>(node: Node<'a, 'a>, name: &'static str) -> Option<&'a str> {
@@ -38,13 +30,8 @@ fn label<'a>(node: Node<'a, 'a>, name: &'static str) -> Option<&'a str> {
     let holder = child(label, "text")
         .or(child(label, "value"))
         .unwrap_or(label);
-    Some(
-        label
-            .attribute("value")
-            .or(holder.text())
-            .unwrap_or_default()
-            .trim(),
-    )
+    let text = label.attribute("value").or(holder.text());
+    Some(text.unwrap_or_default().trim())
 }
 
 /// What Taktline keeps in a node.
@@ -72,12 +59,10 @@ pub fn read(source: &Source) -> Result<Problem> {
     let text = source.text()?;
     let document = xml::parse(&text)?;
     let mut nets = children(document.root_element(), "net");
-    let net = nets.next().ok_or_else(|| {
-        xml::at(
-            document.root_element(),
-            Error::new("the file holds no <net>, so it is not PNML"),
-        )
-    })?;
+    let none = Error::new("the file holds no <net>, so it is not PNML");
+    let net = nets
+        .next()
+        .ok_or_else(|| xml::at(document.root_element(), none))?;
     if let Some(second) = nets.next() {
         return Err(fault(second, "is the file's second").with_help("keep one net in a file"));
     }

@@ -10,7 +10,7 @@ use taktline_model::{Error, Result};
 use crate::encoding;
 
 /// The size of the largest input, in bytes.
-pub const LARGEST_INPUT: usize = 64 << 20;
+pub(crate) const LARGEST_INPUT: usize = 64 << 20;
 
 /// The contents of an input, and the file that they came from. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads a file, a pipe or a device, and stops reading past [`LARGEST_INPUT`].
+    /// Reads a file, a pipe or a device, and stops reading past the size limit.
     pub fn open(file: &Path) -> Result<Source> {
         let bytes = read_bounded(file).map_err(|error| error.in_file(file))?;
         Ok(Source {

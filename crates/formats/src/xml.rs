@@ -95,3 +95,14 @@ fn tag_at(text: &str) -> (&str, usize) {
 pub fn at(node: Node, error: Error) -> Error {
     at_offset(node.document().input_text(), node.range().start, error)
 }
+
+/// The children of `node` with a name, in any namespace.
+pub fn children<'a, 'x>(node: Node<'a, 'x>, name: &'a str) -> impl Iterator<Item = Node<'a, 'x>> {
+    node.children()
+        .filter(move |child| child.has_tag_name(name))
+}
+
+/// The first of them.
+pub fn child<'a, 'x>(node: Node<'a, 'x>, name: &str) -> Option<Node<'a, 'x>> {
+    node.children().find(|child| child.has_tag_name(name))
+}

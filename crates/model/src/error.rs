@@ -68,6 +68,14 @@ impl Error {
             .with_help("this is a bug in Taktline; please report it with the problem file")
     }
 
+    /// What a build lacks, for want of a Cargo feature.
+    pub fn left_out(what: &str, feature: &str) -> Error {
+        Error::new(format!(
+            "{what} needs the feature {feature:?}, which this build leaves out"
+        ))
+        .with_help("turn on this Cargo feature of the crate taktline")
+    }
+
     pub fn with_help(mut self, help: impl Into<String>) -> Error {
         self.0.help = Some(help.into());
         self
@@ -97,31 +105,21 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details {
-            message,
-            help,
-            field,
-            file,
-            line,
-            column,
-        } = &*self.0;
-        f.write_str(message)?;
-        let file = file.as_ref().map(|file| file.display().to_string());
-        let place: Vec<String> = match line {
-            Some(line) => [
-                file.or(Some("<text>".into())),
-                Some(line.to_string()),
-                column.map(|column| column.to_string()),
-            ]
-            .into_iter()
-            .flatten()
-            .collect(),
-            None => [file, field.clone()].into_iter().flatten().collect(),
+        f.write_str(self.message())?;
+        let file = self.file().map(|file| file.display().to_string());
+        let place = match (self.line(), self.column()) {
+            (Some(line), Some(column)) => Some(format!("{line}:{column}")),
+            (Some(line), None) => Some(line.to_string()),
+            (None, _) => self.0.field.clone(),
         };
+        let file = file.or(self.line().map(|_| "<text>".into()));
+        let place: Vec<String> = file.into_iter().chain(place).collect();
         if !place.is_empty() {
             write!(f, "\n  --> {}", place.join(":"))?;
         }
-        help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+        self.help()
+            .iter()
+            .try_for_each(|help| write!(f, "\nhelp: {help}"))
     }
 }
 

@@ -28,3 +28,15 @@ pub fn spreadsheet(text: &str) -> String {
 pub fn is_formula(text: &str) -> bool {
     text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
 }
+
+/// The text of a CSV file. Its rows may differ in length.
+pub fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    const SAFE: &str = "text is written to memory";
+    let mut writer = csv::WriterBuilder::new()
+        .flexible(true)
+        .from_writer(Vec::new());
+    for row in rows {
+        writer.write_record(row).expect(SAFE);
+    }
+    String::from_utf8(writer.into_inner().expect(SAFE)).expect(SAFE)
+}

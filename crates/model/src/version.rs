@@ -11,6 +11,12 @@ pub struct Version;
 impl Version {
     /// The version that this release writes. A file without one is version 1.
     pub const CURRENT: u64 = 1;
+
+    /// Why a file of an `other` version cannot be read.
+    pub fn refusal(other: impl std::fmt::Display) -> String {
+        let current = Version::CURRENT;
+        format!("the file has format version {other}, but this Taktline reads version {current}")
+    }
 }
 
 impl Serialize for Version {
@@ -23,10 +29,7 @@ impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Version, D::Error> {
         match u64::deserialize(deserializer)? {
             Version::CURRENT => Ok(Version),
-            other => Err(de::Error::custom(format!(
-                "the file has format version {other}, but this Taktline reads version {}",
-                Version::CURRENT
-            ))),
+            other => Err(de::Error::custom(Version::refusal(other))),
         }
     }
 }

@@ -34,11 +34,10 @@ use serde::Serialize;
 pub use taktline_analysis::Method;
 use taktline_model::event_graph::Findings;
 pub use taktline_model::event_graph::{Consistency, Homogeneity, Side};
-use taktline_model::{Time, Version, any_kind};
+use taktline_model::{Time, Version};
 use taktline_report::text::analysis::{InFull, describe};
 
 use crate::Problem;
-use crate::kinds::Kind;
 
 /// The answer of an analysis. All its values are exact.
 ///
@@ -74,11 +73,7 @@ impl Analysis {
 
     /// For a switched system, one cycle time for each periodic regime, of least weighted sum.
     pub fn cycle_times(&self) -> Vec<Time> {
-        self.findings
-            .cycle_times
-            .iter()
-            .map(|time| time.0)
-            .collect()
+        parts::times(&self.findings.cycle_times)
     }
 
     /// The least time from the first event of a finite schedule to its last.
@@ -150,14 +145,8 @@ impl Analysis {
 
 impl fmt::Display for Analysis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = Some(self.problem.name()).filter(|name| !name.is_empty());
-        writeln!(
-            f,
-            "{}: {}",
-            name.unwrap_or(self.problem.kind()),
-            self.status()
-        )?;
-        let unit = any_kind!(&*self.problem.0, kind => kind.unit());
+        writeln!(f, "{}: {}", self.problem.title(), self.status())?;
+        let unit = self.problem.unit();
         f.write_str(&describe(&self.findings, unit, self.in_full))
     }
 }

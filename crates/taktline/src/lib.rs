@@ -105,6 +105,9 @@
 //! | add robots, parallel tanks and several products | [`cell`] |
 //! | evaluate a fixed structure or order, and see what limits it | [`analysis`] |
 //!
+//! Cargo features, all on by default, add the solvers `sequence`, `plant`, `shop` and `project`,
+//! and the formats `xlsx`, `xml` and `code-pages`. Cells need none of them.
+//!
 //! The library never prints, exits or handles signals. It logs through `tracing`.
 
 pub mod analysis;
@@ -124,3 +127,12 @@ pub use solution::Solution;
 pub use solver::Solver;
 pub use taktline_formats::Format;
 pub use taktline_model::{Error, Result, Status, Time, Violation};
+
+/// What the `taktline` command shares with the library. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use taktline_formats::{Source, locate};
+    pub use taktline_model::escape;
+    pub use taktline_report::picture::{Curve, solved_against_time};
+    pub use taktline_report::text::{Table, sections};
+}

@@ -1,35 +1,22 @@
-//! Pictures of results, and the files that help to write a problem.
+//! Pictures of results.
 
 use std::time::Duration;
 
-use taktline_formats::{Format, document, starter};
 use taktline_model::event_graph::Findings;
-use taktline_model::{self as model, Result, Status, any_kind};
-use taktline_report::picture::Report;
+use taktline_model::{self as model, Result, Status};
+use taktline_report::picture::{Moment, Report};
 use taktline_report::text::quantity;
 
 use crate::analysis::{Analysis, Analyzer};
-use crate::kinds::Kind;
-use crate::{Problem, Solution};
+
+use crate::{Problem, Progress, Solution};
 
 /// How long a picture waits for the critical bounds of a result.
 const ANALYSIS_LIMIT: Duration = Duration::from_secs(2);
 
 impl Problem {
-    /// A small problem of the named kind, such as `cell`, to start a file from.
-    /// In RON and CSV, comments explain its fields.
-    pub fn starter(kind: &str, format: Format) -> Result<String> {
-        starter::text(kind, format)
-    }
-
-    /// The JSON Schema of problem files, for editors.
-    pub fn json_schema() -> String {
-        document::schema()
-    }
-
     fn report(&self, status: impl ToString) -> Report {
-        let unit = any_kind!(&*self.0, kind => Kind::unit(kind));
-        Report::new(self.name(), self.kind(), status, unit)
+        Report::new(self.title(), self.kind(), status, self.unit())
     }
 }
 
@@ -37,19 +24,14 @@ impl Solution {
     /// The result as one HTML page that works offline. Any result has one, with or without a schedule.
     pub fn to_html(&self) -> Result<String> {
         let mut report = self.report();
-        let moments: Vec<_> = self
-            .progress()
-            .iter()
-            .map(|now| (now.seconds(), now.value(), now.lower_bound()))
-            .collect();
-        report.progress(
-            &moments,
-            self.seconds(),
-            &self.objective().replace('_', " "),
-        );
-        report.explanation = self.explanation().into();
-        report.text = self.to_string();
-        Ok(report.html())
+        let moment = |now: &Progress| Moment {
+            seconds: now.seconds,
+            value: now.value,
+            bound: now.lower_bound,
+        };
+        let moments: Vec<_> = self.progress.iter().map(moment).collect();
+        report.progress(&moments, self.seconds, &self.label());
+        Ok(report.html(self.explanation(), &self.to_string()))
     }
 
     /// The schedule's main diagram as SVG: the time-way diagram of a line, or else a Gantt chart.
@@ -64,21 +46,14 @@ impl Solution {
 
     fn report(&self) -> Report {
         let mut report = self.problem().report(self.status());
-        let objective = self.objective().replace('_', " ");
-        let bound = self
-            .lower_bound()
-            .filter(|_| self.status() != Status::Optimal);
-        // A loss is not a time, and so has no unit.
-        let unit = report.unit.clone().filter(|_| objective != "loss");
-        for (label, value) in [(&*objective, self.value()), ("lower bound", bound)] {
-            report
-                .facts
-                .extend(value.map(|value| (label.into(), quantity(value, unit.as_deref()))));
+        let bound = self.lower_bound.filter(|_| self.status != Status::Optimal);
+        for (label, value) in [(&*self.label(), self.value()), ("lower bound", bound)] {
+            if let Some(value) = value {
+                report.fact(label, quantity(value, self.problem.unit()));
+            }
         }
         if let Some(gap) = bound.and(self.gap()) {
-            report
-                .facts
-                .push(("gap".into(), format!("{:.1}%", 100.0 * gap)));
+            report.fact("gap", format!("{:.1}%", 100.0 * gap));
         }
         self.draw(&mut report);
         report
@@ -129,10 +104,7 @@ impl Solution {
 impl Analysis {
     /// The analysis as one HTML page that works offline.
     pub fn to_html(&self) -> Result<String> {
-        let mut report = self.report();
-        report.explanation = self.explanation().into();
-        report.text = self.to_string();
-        Ok(report.html())
+        Ok(self.report().html(self.explanation(), &self.to_string()))
     }
 
     /// The main diagram as SVG: the graph with its critical places, or a cell's time-way diagram.

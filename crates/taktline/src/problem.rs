@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use taktline_formats::{Format, Source};
-use taktline_model::{self as model, Result};
+use taktline_formats::{Format, Source, document, starter};
+use taktline_model::{self as model, Result, any_kind};
+
+use crate::kinds::Kind;
 
 /// A valid problem of any kind. Cloning it is cheap.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,21 +15,23 @@ pub struct Problem(pub(crate) Arc<model::Problem>);
 impl Problem {
     /// Reads a file, guessing its format.
     pub fn load(file: impl AsRef<Path>) -> Result<Problem> {
-        Problem::read(&Source::open(file.as_ref())?, None)
+        Problem::read(|| Source::open(file.as_ref()), None)
     }
 
     /// Reads a file in the given format.
     pub fn load_as(file: impl AsRef<Path>, format: Format) -> Result<Problem> {
-        Problem::read(&Source::open(file.as_ref())?, Some(format))
+        Problem::read(|| Source::open(file.as_ref()), Some(format))
     }
 
     /// Reads the contents of a file in the given format.
     pub fn parse(contents: impl AsRef<[u8]>, format: Format) -> Result<Problem> {
-        Problem::read(&Source::from_bytes(contents.as_ref()), Some(format))
+        Problem::read(|| Ok(Source::from_bytes(contents.as_ref())), Some(format))
     }
 
-    fn read(source: &Source, format: Option<Format>) -> Result<Problem> {
-        taktline_formats::read(source, format).map(|problem| Problem(Arc::new(problem)))
+    fn read(source: impl FnOnce() -> Result<Source>, format: Option<Format>) -> Result<Problem> {
+        let _span = tracing::info_span!("read").entered();
+        let problem = taktline_formats::read(&source()?, format)?;
+        Ok(Problem(Arc::new(problem)))
     }
 
     /// The problem's name.
@@ -43,6 +47,29 @@ impl Problem {
     /// The problem as the text of a file.
     pub fn write(&self, format: Format) -> Result<String> {
         taktline_formats::write(&self.0, format)
+    }
+
+    /// A small problem of the named kind, such as `cell`, to start a file from.
+    /// In RON and CSV, comments explain its fields.
+    pub fn starter(kind: &str, format: Format) -> Result<String> {
+        starter::text(kind, format)
+    }
+
+    /// The JSON Schema of problem files, for editors.
+    pub fn json_schema() -> String {
+        document::schema()
+    }
+
+    /// The name, or else the kind.
+    pub(crate) fn title(&self) -> &str {
+        match self.name() {
+            "" => self.kind(),
+            name => name,
+        }
+    }
+
+    pub(crate) fn unit(&self) -> Option<&str> {
+        any_kind!(&*self.0, kind => Kind::unit(kind))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The answer of a solve.
 
 mod json;
+mod project;
 mod text;
 
 use serde::de::DeserializeOwned;
@@ -29,7 +30,7 @@ pub struct Solution {
 /// A schedule of any kind: its value, and its fields in a result.
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
-    value: Time,
+    pub(crate) value: Time,
     /// One JSON object. As text it is many times quicker to make and to free than as a tree.
     json: String,
 }
@@ -136,8 +137,13 @@ impl Solution {
         self.schedules.first()?.typed()
     }
 
+    /// The objective in words.
+    pub(crate) fn label(&self) -> String {
+        self.objective().replace('_', " ")
+    }
+
     /// The name of the result field that is to be least.
-    pub(crate) fn objective(&self) -> &'static str {
+    fn objective(&self) -> &'static str {
         any_kind!(&*self.problem.0, kind => Kind::objective(kind))
     }
 

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use taktline_model::{Error, Result, Stop, Time, any_kind};
 use taktline_search::{Run, Settings};
 
-use self::recorder::{Listeners, Recorder};
+use self::recorder::{Listeners, Pace, Recorder};
 use crate::kinds::Kind;
 use crate::{Cancel, Problem, Progress, Solution};
 
@@ -143,16 +143,24 @@ impl Solver {
         let started = Instant::now();
         check_ranges(&self.settings)?;
         check_applies(&self.settings, K::SETTINGS, problem.kind())?;
+        let _span = tracing::info_span!("solve", kind = problem.kind()).entered();
         let recorder = Recorder::new(problem, inner, &self.listeners, started);
-        let outcome = inner.solve(&Run {
+        let run = Run {
             settings: self.settings.clone(),
             stop: Stop {
                 deadline: self.time_limit.and_then(|limit| started.checked_add(limit)),
                 cancelled: self.cancel.clone().unwrap_or_default().0,
             },
             watcher: &recorder,
-        })?;
-        let solution = recorder.finish(outcome)?;
+        };
+        let outcome = inner.solve(&run)?;
+        // After a stop the caller is waiting, and a second thread is worth its start.
+        let pace = if self.settings.threads > 1 && run.stop.is_due() {
+            Pace::Overlapped
+        } else {
+            Pace::InTurn
+        };
+        let solution = recorder.finish(outcome, pace)?;
         Ok(Solution {
             target: self.settings.target,
             ..solution

@@ -12,9 +12,13 @@ use crate::output::cannot;
 const KNOWN_TABLE: &str = "best-known.csv";
 
 /// The instance files that `paths` name, each once. `table` is never one of them.
-pub fn files(paths: &[PathBuf], table: Option<&Path>, any_extension: bool) -> Result<Vec<PathBuf>> {
+pub fn files(
+    paths: &[PathBuf],
+    table: Option<&Path>,
+    format: Option<Format>,
+) -> Result<Vec<PathBuf>> {
     let mut search = Search {
-        any_extension,
+        any_extension: format.is_some(),
         seen: table.map(names::absolute).into_iter().collect(),
         found: Vec::new(),
     };

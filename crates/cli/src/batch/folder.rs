@@ -12,11 +12,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
+use taktline::internal::{Source, escape};
 use taktline::{Error, Result};
-use taktline_formats::Source;
 
 use super::known::Known;
-use super::row::{self, Row};
+use super::options;
+use super::row::Row;
+use super::shard::Shard;
 use crate::output::{self, cannot, folder_of};
 
 /// The version of the folder's layout.
@@ -24,6 +26,8 @@ const VERSION: u64 = 1;
 const MANIFEST: &str = "batch.json";
 const RESULTS: &str = "results";
 const TABLE: &str = "results.csv";
+const COLUMNS: &str =
+    "name,status,value,bound,gap,seconds,seed,version,best_known,verdict,kind,file,message";
 /// No live process leaves a draft alone for this long.
 const ABANDONED: Duration = Duration::from_secs(600);
 
@@ -65,6 +69,28 @@ impl Manifest {
 
     pub fn has_known_values(&self) -> bool {
         self.instances.iter().any(|one| one.known.is_some())
+    }
+
+    /// An instance's entries under [`COLUMNS`].
+    fn line(&self, instance: &Instance, row: &Row) -> Vec<String> {
+        fn or_blank(value: Option<impl ToString>) -> String {
+            value.map(|value| value.to_string()).unwrap_or_default()
+        }
+        vec![
+            escape::spreadsheet(&instance.name),
+            row.status.to_string(),
+            or_blank(row.value),
+            or_blank(row.lower_bound),
+            or_blank(row.gap.map(|gap| format!("{gap:.6}"))),
+            or_blank(row.seconds.map(|seconds| format!("{seconds:.6}"))),
+            escape::spreadsheet(options::seed(&self.options)),
+            escape::spreadsheet(&self.taktline),
+            or_blank(instance.known),
+            or_blank(instance.known.map(|known| known.judge(row))),
+            or_blank(row.kind.as_deref().map(escape::spreadsheet)),
+            escape::spreadsheet(&instance.file.to_string_lossy()),
+            or_blank(row.message.as_deref().map(escape::spreadsheet)),
+        ]
     }
 
     fn parse(bytes: &[u8]) -> Result<Manifest> {
@@ -130,8 +156,8 @@ impl Folder {
         })
     }
 
-    /// Removes the drafts of killed runs. Unless we are `alone`, a fresh one may be a shard's.
-    pub fn sweep(&self, alone: bool) {
+    /// Removes the drafts of killed runs. A fresh one may be the work of another shard.
+    pub fn sweep(&self, shard: Shard) {
         let instances = self.manifest.instances.iter();
         let mut folders: HashSet<PathBuf> = instances
             .map(|instance| folder_of(&self.result_file(instance)).into())
@@ -142,7 +168,7 @@ impl Folder {
             let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
             let name = entry.file_name();
             if name.to_string_lossy().starts_with(output::DRAFT)
-                && (alone || age() > Some(ABANDONED))
+                && (shard.is_whole() || age() > Some(ABANDONED))
             {
                 // A draft that stays does no harm.
                 let _ = std::fs::remove_file(entry.path());
@@ -174,12 +200,15 @@ impl Folder {
 
     /// Writes `results.csv` from the current results, and returns them.
     pub fn write_table(&self) -> Result<Rows> {
-        let (rows, file) = (self.rows(), self.table_file());
-        let instances = self.manifest.instances.iter();
-        let finished = instances.filter_map(|instance| Some((instance, rows.get(&instance.name)?)));
-        let text = row::table(&self.manifest, finished)
-            .map_err(|cause| cannot("write the file", &file, &cause))?;
-        output::save(&file, &text)?;
+        let rows = self.rows();
+        let line =
+            |instance: &Instance| Some(self.manifest.line(instance, rows.get(&instance.name)?));
+        let header = COLUMNS.split(',').map(String::from).collect();
+        let lines = self.manifest.instances.iter().filter_map(line);
+        output::save(
+            &self.table_file(),
+            &escape::csv([header].into_iter().chain(lines)),
+        )?;
         Ok(rows)
     }
 

@@ -5,8 +5,8 @@ use std::fmt;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use taktline::internal::Source;
 use taktline::{Error, Result, Time};
-use taktline_formats::Source;
 
 use super::row::{Ending, Row};
 
@@ -231,7 +231,7 @@ fn is_yes(proved: &str) -> Result<bool, String> {
     match proved {
         "yes" | "true" | "1" | "optimal" => Ok(true),
         "no" | "false" | "0" | "" => Ok(false),
-        status if Ending::ALL.iter().any(|entry| entry.1 == status) => Ok(false),
+        status if Ending::ALL.iter().any(|it| it.to_string() == status) => Ok(false),
         other => Err(format!("proved must be yes or no, not {other:?}")),
     }
 }

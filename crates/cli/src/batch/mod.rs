@@ -67,8 +67,8 @@ impl Args {
     fn manifest(&self) -> Result<Manifest> {
         let table = self.best.as_deref().map(KnownTable::load).transpose()?;
         let table = table.unwrap_or_default();
-        let any_extension = self.options.format.is_some();
-        let files = discover::files(&self.paths, self.best.as_deref(), any_extension)?;
+
+        let files = discover::files(&self.paths, self.best.as_deref(), self.options.format)?;
         let instances = names::assign(files).into_iter().map(|named| Instance {
             known: table.find(&named.aliases),
             sha256: folder::fingerprint(&named.file),
@@ -98,7 +98,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     args.options.check()?;
     let shard = args.shard.map_or_else(Shard::from_slurm, Ok)?;
     let folder = Folder::create(&args.out, args.manifest()?)?;
-    folder.sweep(shard.is_whole());
+    folder.sweep(shard);
     let mine: Vec<&Instance> = shard.share(&folder.manifest.instances).collect();
     let rows = folder.write_table()?;
     let is_settled = |instance: &Instance| {

@@ -47,20 +47,15 @@ impl Options {
 
     /// The options as flags in one fixed spelling: what a worker is told, and what a folder records.
     pub fn flags(&self) -> Vec<String> {
-        let Settings {
-            seed,
-            grid,
-            real_period,
-            fast,
-        } = &self.settings;
+        let settings = &self.settings;
         let flags = [
             Some(format!("--time-limit={}", self.time_limit.as_secs_f64())),
             Some(format!("--threads={}", self.threads)),
-            Some(format!("--seed={seed}")),
+            Some(format!("--seed={}", settings.seed)),
             self.format.map(|format| format!("--format={format}")),
-            grid.map(|step| format!("--grid={step}")),
-            real_period.then(|| "--real-period".into()),
-            fast.then(|| "--fast".into()),
+            settings.grid.map(|step| format!("--grid={step}")),
+            settings.real_period.then(|| "--real-period".into()),
+            settings.fast.then(|| "--fast".into()),
         ];
         flags.into_iter().flatten().collect()
     }

@@ -1,7 +1,7 @@
 //! What a batch came to, for a person.
 
 use taktline::Result;
-use taktline_report::text::Table;
+use taktline::internal::{Table, sections};
 
 use super::folder::{Folder, Instance, Rows};
 use super::known::{Known, Verdict};
@@ -23,17 +23,12 @@ pub fn print(
         .collect();
     let not_run = instances.len() - finished.len();
     let judged: Vec<_> = finished.iter().filter_map(Judged::new).collect();
-    let sections = [
+    output::print(&sections([
         format!("{headline}\n{}", counts(&finished, not_run)),
         failures(&finished),
         verdicts(&judged),
         format!("The results are in {}\n", folder.table_file().display()),
-    ];
-    let shown: Vec<_> = sections
-        .into_iter()
-        .filter(|text| !text.is_empty())
-        .collect();
-    output::print(&shown.join("\n"))?;
+    ]))?;
     let is_contradiction = |one: &Judged| one.verdict == Verdict::Contradiction;
     Ok(if judged.iter().any(is_contradiction) {
         Exit::No
@@ -51,9 +46,9 @@ fn counts(finished: &Finished, not_run: usize) -> Table {
             table.row([status.into(), count.to_string(), meaning.into()]);
         }
     };
-    for (ending, status, meaning) in Ending::ALL {
+    for ending in Ending::ALL {
         let alike = finished.iter().filter(|(_, row)| row.status == ending);
-        add(status, alike.count(), meaning);
+        add(&ending.to_string(), alike.count(), ending.meaning());
     }
     add("not run", not_run, "run the batch again to resume");
     table

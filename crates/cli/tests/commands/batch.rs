@@ -130,6 +130,19 @@ fn two_runs_are_compared_and_plotted() {
     let plot = dir.read("plot.svg");
     let plot = roxmltree::Document::parse(&plot).unwrap();
     assert!(plot.descendants().any(|node| node.text() == Some("a&b: 2")));
+    // The dashed curve is drawn before its key, and rises once for each instance.
+    let mut dashed = plot
+        .descendants()
+        .filter(|node| node.has_attribute("stroke-dasharray"));
+    let points = dashed
+        .next()
+        .unwrap()
+        .attribute("points")
+        .unwrap()
+        .split(' ');
+    let mut levels: Vec<_> = points.flat_map(|point| point.split(',').nth(1)).collect();
+    levels.dedup();
+    assert_eq!(levels, ["400.0", "203.0", "6.0"]);
 }
 
 #[test]

@@ -6,14 +6,10 @@ use crate::common::{Scratch, root, taktline};
 use crate::table;
 
 fn samples() -> Vec<PathBuf> {
-    let inside = |folder: &Path| {
-        folder
-            .read_dir()
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-    };
+    let inside = |folder: &Path| folder.read_dir().unwrap().map(|it| it.unwrap().path());
     let versions = inside(&root().join("tests/frozen")).filter(|path| path.is_dir());
-    versions.flat_map(|version| inside(&version)).collect()
+    let entries = versions.flat_map(|version| inside(&version));
+    entries.filter(|path| path.is_dir()).collect()
 }
 
 fn frozen(name: &str) -> String {

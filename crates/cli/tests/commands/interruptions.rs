@@ -41,13 +41,8 @@ fn a_signal_gives_the_best_schedule_so_far() {
 fn a_signal_while_reading_gives_an_unknown_result() {
     let dir = Scratch::new();
     let pipe = dir.path("pipe");
-    assert!(
-        Command::new("mkfifo")
-            .arg(&pipe)
-            .status()
-            .unwrap()
-            .success()
-    );
+    let made = Command::new("mkfifo").arg(&pipe).status();
+    assert!(made.unwrap().success());
     let mut command = command_in(&dir, "solve pipe --json");
     let child = command
         .stdout(Stdio::piped())

@@ -1,7 +1,7 @@
 //! The commands as a user meets them, through the real binary.
 
+mod analyze;
 mod batch;
-#[path = "../common/mod.rs"]
 mod common;
 #[cfg(unix)]
 mod docs;
@@ -10,6 +10,7 @@ mod generate;
 #[cfg(unix)]
 mod interruptions;
 mod shards;
+mod shops;
 mod solve;
 mod verify;
 

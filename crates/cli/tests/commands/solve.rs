@@ -1,6 +1,6 @@
 //! `solve`, `convert`, `init` and the rest of what works on one file.
 
-use crate::common::{Scratch, taktline};
+use crate::common::{Scratch, instance, taktline};
 use crate::{INFEASIBLE, hard_cell, one_tank, run_in};
 
 fn with_cell() -> Scratch {
@@ -24,6 +24,17 @@ fn json_is_alone_on_standard_output_even_with_logs() {
     assert_eq!(result["cycle_time"], "30");
     assert_eq!(result["lower_bound"], "30");
     assert!(result["seconds"].is_f64());
+}
+
+#[test]
+fn the_log_times_each_phase_and_counts_the_work() {
+    let line = instance("suite/line-12-w50.json");
+    let log = taktline(["solve", &line, "-v"]).exits(0).stderr;
+    for phase in ["read", "search", "verify", "write"] {
+        let ends = |line: &str| line.contains(phase) && line.contains("close time.busy=");
+        assert!(log.lines().any(ends), "{phase}: {log}");
+    }
+    assert!(log.contains("oracle_calls"), "{log}");
 }
 
 #[test]
@@ -66,12 +77,14 @@ fn bad_arguments_exit_with_2_and_name_their_cause() {
         ("--top 0", "top must be"),
         ("--grid 0", "above 0"),
         ("--fast", "does not apply"),
+        ("--start nonsense", "nonsense"),
         ("--format jsno", "\"json\""),
         ("--report cell.pdf", ".html"),
         ("--report nowhere/cell.html", "no folder"),
     ] {
         let ran = run_in(&dir, &format!("solve cell.json {flags}"));
-        ran.exits(2).complains(cause);
+        let ran = ran.exits(2).complains(cause);
+        assert!(!ran.stderr.contains("cell.json"), "{ran:?}");
     }
 }
 

@@ -17,6 +17,15 @@ const LARGEST_COLOUR: usize = 128;
 /// The variables that have a value, newest last.
 pub(super) type Binding<'a> = Vec<(&'a str, Value)>;
 
+/// What a name in a pattern does if it has a value already.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rebinding {
+    /// As in a function or a case.
+    Shadows,
+    /// As on an arc.
+    MustAgree,
+}
+
 /// A colour set whose members can be listed with `all()`.
 pub(super) enum Members {
     Symbols(Vec<String>),
@@ -80,13 +89,8 @@ impl Scope {
             Expression::List(items) => self.parts(items.iter(), binding).map(Value::List),
             Expression::Record(fields) => {
                 let values = self.parts(fields.iter().map(|field| &field.1), binding)?;
-                Ok(Value::Record(
-                    fields
-                        .iter()
-                        .map(|field| field.0.clone())
-                        .zip(values)
-                        .collect(),
-                ))
+                let names = fields.iter().map(|field| field.0.clone());
+                Ok(Value::Record(names.zip(values).collect()))
             }
             Expression::Call(name, arguments) => {
                 let arguments = arguments
@@ -214,7 +218,7 @@ impl Scope {
         {
             let mut matched = true;
             for (pattern, value) in patterns.iter().zip(values) {
-                matched = matched && self.bind(pattern, value, binding, true)?;
+                matched = matched && self.bind(pattern, value, binding, Rebinding::Shadows)?;
             }
             let value = matched.then(|| self.evaluate(body, binding));
             binding.truncate(outer);
@@ -228,19 +232,18 @@ impl Scope {
         ))
     }
 
-    /// Matches a value to a pattern. In a function or a case, a name `shadows` any value that it
-    /// had; on an arc, it must agree with it.
+    /// Matches a value to a pattern.
     pub fn bind<'a>(
         &'a self,
         pattern: &'a Expression,
         value: &Value,
         binding: &mut Binding<'a>,
-        shadows: bool,
+        rebinding: Rebinding,
     ) -> Result<bool, Fault> {
         self.charge(value.size() + binding.len() / 8)?;
         let mut all = |pairs: &mut dyn Iterator<Item = (&'a Expression, &Value)>| {
             for (pattern, value) in pairs {
-                if !self.bind(pattern, value, binding, shadows)? {
+                if !self.bind(pattern, value, binding, rebinding)? {
                     return Ok(false);
                 }
             }
@@ -266,9 +269,9 @@ impl Scope {
             (Expression::Call(name, index), Value::Symbol(symbol, Some(number)))
                 if name == symbol && index.len() == 1 =>
             {
-                self.bind(&index[0], &Value::Number(*number), binding, shadows)
+                self.bind(&index[0], &Value::Number(*number), binding, rebinding)
             }
-            (Expression::Name(name), _) if self.is_free(name, binding, shadows) => {
+            (Expression::Name(name), _) if self.is_free(name, binding, rebinding) => {
                 binding.push((name, value.clone()));
                 Ok(true)
             }
@@ -276,11 +279,11 @@ impl Scope {
         }
     }
 
-    fn is_free(&self, name: &str, binding: &Binding, shadows: bool) -> bool {
+    fn is_free(&self, name: &str, binding: &Binding, rebinding: Rebinding) -> bool {
         match (name, self.names.get(name)) {
             ("true" | "false" | "empty", _) | (_, Some(Declaration::Symbol)) => false,
             (_, declared) => {
-                shadows
+                rebinding == Rebinding::Shadows
                     || name == "_"
                     || (declared.is_none() && binding.iter().all(|bound| bound.0 != name))
             }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use taktline_model::shop::{Resource, Shop, Task};
 use taktline_model::{Result, Time};
 
-use super::eval::Binding;
+use super::eval::{Binding, Rebinding};
 use super::net::{Arc, Inscription, Net, Transition, refuse};
 use super::structure::{Structure, tokens_in};
 use super::syntax::Expression;
@@ -298,7 +298,7 @@ impl<'a> Extractor<'a> {
         }
         self.net
             .scope
-            .bind(pattern, colour, binding, false)
+            .bind(pattern, colour, binding, Rebinding::MustAgree)
             .map_err(|fault| arc.inscription.blame(fault))
     }
 

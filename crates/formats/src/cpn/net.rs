@@ -7,7 +7,7 @@ use taktline_model::{Error, Result};
 
 use super::eval::{Members, Scope};
 use super::syntax::{self, Declaration, Expression, Fault};
-use crate::xml;
+use crate::xml::{self, child, children};
 
 pub(super) struct Net<'a> {
     pub root: Node<'a, 'a>,
@@ -78,12 +78,14 @@ impl<'a> Inscription<'a> {
     }
 
     /// The inscription in a child of `owner`, unless it is blank.
-    fn of(owner: Node<'a, 'a>, tag: &str, prefix: &str, role: String) -> Result<Option<Self>> {
+    fn of(owner: Node<'a, 'a>, tag: &str, role: &str) -> Result<Option<Self>> {
         let Some(node) = child(owner, tag).filter(|&node| !syntax::is_blank(text(node))) else {
             return Ok(None);
         };
         let text = text(node).trim_start();
-        Inscription::parse(node, text.strip_prefix(prefix).unwrap_or(text), role).map(Some)
+        let delay = text.strip_prefix("@+").filter(|_| tag == "time");
+        let role = format!("{role} {:?}", name(owner));
+        Inscription::parse(node, delay.unwrap_or(text), role).map(Some)
     }
 
     pub fn blame(&self, fault: Fault) -> Error {
@@ -98,14 +100,6 @@ impl<'a> Inscription<'a> {
             "a shop's inscriptions are constants, or exact arithmetic on the tokens that a transition takes",
         )
     }
-}
-
-fn child<'a>(node: Node<'a, 'a>, tag: &str) -> Option<Node<'a, 'a>> {
-    node.children().find(|child| child.has_tag_name(tag))
-}
-
-fn children<'a>(node: Node<'a, 'a>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
-    node.children().filter(move |child| child.has_tag_name(tag))
 }
 
 /// The text of a node's `text` child.
@@ -254,13 +248,7 @@ impl<'a> Net<'a> {
                 .entry(fusion.copied().unwrap_or(node.id()))
                 .or_insert(self.places.len());
             register(&mut positions, node, position)?;
-            let name = name(node);
-            let marking = Inscription::of(
-                node,
-                "initmark",
-                "",
-                format!("the marking of place {name:?}"),
-            )?;
+            let marking = Inscription::of(node, "initmark", "the marking of place")?;
             if let Some(place) = self.places.get_mut(position) {
                 place.marking = place.marking.take().or(marking);
                 continue;
@@ -273,7 +261,7 @@ impl<'a> Net<'a> {
             let colours = sets.get(set).copied().unwrap_or(unknown);
             self.places.push(Place {
                 node,
-                name,
+                name: name(node),
                 colours,
                 marking,
                 producers: Vec::new(),
@@ -310,55 +298,38 @@ impl<'a> Net<'a> {
 
 impl<'a> Transition<'a> {
     fn read(node: Node<'a, 'a>) -> Result<Self> {
-        let name = name(node);
         Ok(Transition {
-            guard: Inscription::of(
-                node,
-                "cond",
-                "",
-                format!("the guard of transition {name:?}"),
-            )?,
-            delay: Inscription::of(
-                node,
-                "time",
-                "@+",
-                format!("the delay of transition {name:?}"),
-            )?,
+            guard: Inscription::of(node, "cond", "the guard of transition")?,
+            delay: Inscription::of(node, "time", "the delay of transition")?,
             node,
-            name,
+            name: name(node),
             inputs: Vec::new(),
             outputs: Vec::new(),
         })
     }
 }
 
+const SAVE_AGAIN: &str = "save the net again from CPN Tools";
+
 fn register<'a>(
     positions: &mut HashMap<&'a str, usize>,
     node: Node<'a, 'a>,
     position: usize,
 ) -> Result<()> {
-    match node
-        .attribute("id")
-        .map(|id| positions.insert(id, position))
-    {
-        Some(None) => Ok(()),
+    match node.attribute("id") {
+        Some(id) if positions.insert(id, position).is_none() => Ok(()),
         _ => Err(refuse(
             node,
             format!("{:?} has no id of its own", name(node)),
-            "save the net again from CPN Tools",
+            SAVE_AGAIN,
         )),
     }
 }
 
 fn end(arc: Node, tag: &str, positions: &HashMap<&str, usize>) -> Result<usize> {
     let position = child(arc, tag).and_then(|end| positions.get(end.attribute("idref")?).copied());
-    position.ok_or_else(|| {
-        refuse(
-            arc,
-            format!("an arc's {tag} refers to nothing in the net"),
-            "save the net again from CPN Tools",
-        )
-    })
+    let cause = || format!("an arc's {tag} refers to nothing in the net");
+    position.ok_or_else(|| refuse(arc, cause(), SAVE_AGAIN))
 }
 
 /// Refuses what no shop has, whatever the rest of the net.
@@ -367,6 +338,7 @@ fn refuse_other_constructs(node: Node) -> Result<()> {
         child(node, tag)
             .is_some_and(|part| !syntax::is_blank(text(part)) && text(part).trim() != "P_NORMAL")
     };
+    let orientation = node.attribute("orientation").unwrap_or_default();
     let (construct, cure) = match node.tag_name().name() {
         "place" if child(node, "port").is_some() => {
             ("is a port place", "draw the shop without subpages")
@@ -384,18 +356,10 @@ fn refuse_other_constructs(node: Node) -> Result<()> {
             "remove it: the solver chooses the order of tasks",
         ),
         "trans" if has("channel") => ("has a channel", "join tasks by places"),
-        "arc"
-            if !matches!(
-                node.attribute("orientation"),
-                Some("PtoT" | "TtoP" | "BOTHDIR")
-            ) =>
-        {
-            let kind = shorten(node.attribute("orientation").unwrap_or_default());
-            return Err(refuse(
-                node,
-                format!("an arc of kind {kind:?} is not supported in a shop"),
-                "use ordinary arcs",
-            ));
+        "arc" if !matches!(orientation, "PtoT" | "TtoP" | "BOTHDIR") => {
+            let kind = shorten(orientation);
+            let cause = format!("an arc of kind {kind:?} is not supported in a shop");
+            return Err(refuse(node, cause, "use ordinary arcs"));
         }
         _ => return Ok(()),
     };
@@ -404,12 +368,7 @@ fn refuse_other_constructs(node: Node) -> Result<()> {
     } else {
         "transition"
     };
-    Err(refuse(
-        node,
-        format!(
-            "{sort} {:?} {construct}, which is not supported in a shop",
-            name(node)
-        ),
-        cure,
-    ))
+    let name = name(node);
+    let cause = format!("{sort} {name:?} {construct}, which is not supported in a shop");
+    Err(refuse(node, cause, cure))
 }

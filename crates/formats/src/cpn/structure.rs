@@ -164,56 +164,41 @@ fn check_process_place(net: &Net, place: &Place, tokens: usize) -> Result<()> {
             return Err(refuse(node, cause, lend));
         }
     }
-    Err(match (&place.producers[..], &place.consumers[..], tokens) {
+    let (cause, cure) = match (&place.producers[..], &place.consumers[..], tokens) {
         (_, &[first, second, ..], _) => {
+            let (first, second) = (of(first), of(second));
             let cause = format!(
-                "place {name:?} is a choice between {:?} and {:?}, but a shop does every task",
+                "place {name:?} is a choice between {first:?} and {second:?}, but a shop does every task"
+            );
+            let cure = "give each transition an input place of its own; a resource place needs arcs both ways";
+            return Err(refuse(node, cause, cure));
+        }
+        (&[first, second, ..], ..) => (
+            format!(
+                "gets a token from both {:?} and {:?}",
                 of(first),
                 of(second)
-            );
-            refuse(
-                node,
-                cause,
-                "give each transition an input place of its own; a resource place needs arcs both ways",
-            )
-        }
-        (&[first, second, ..], ..) => {
-            let cause = format!(
-                "place {name:?} gets a token from both {:?} and {:?}",
-                of(first),
-                of(second)
-            );
-            unsound(
-                node,
-                cause,
-                "give each transition an output place of its own, and join them by a transition",
-            )
-        }
-        (&[giver], _, 1..) => {
-            let cause = format!(
-                "place {name:?} is marked at the start and gets another token from {:?}",
+            ),
+            "give each transition an output place of its own, and join them by a transition",
+        ),
+        (&[giver], _, 1..) => (
+            format!(
+                "is marked at the start and gets another token from {:?}",
                 of(giver)
-            );
-            unsound(node, cause, "mark only the first place of each job")
-        }
-        ([], &[taker], 0) => {
-            let cause = format!(
-                "place {name:?} never has a token, so {:?} can never fire",
-                of(taker)
-            );
-            unsound(
-                node,
-                cause,
-                "mark the place with one token, or connect it to an earlier task",
-            )
-        }
-        ([], _, 2..) => unsound(
-            node,
-            format!("place {name:?} starts with {tokens} tokens, not one"),
+            ),
+            "mark only the first place of each job",
+        ),
+        ([], &[taker], 0) => (
+            format!("never has a token, so {:?} can never fire", of(taker)),
+            "mark the place with one token, or connect it to an earlier task",
+        ),
+        ([], _, 2..) => (
+            format!("starts with {tokens} tokens, not one"),
             "draw each job with its own places and transitions",
         ),
         _ => return Ok(()),
-    })
+    };
+    Err(unsound(node, format!("place {name:?} {cause}"), cure))
 }
 
 fn check_transition(net: &Net, transition: &Transition, is_resource: &[bool]) -> Result<()> {

@@ -73,18 +73,13 @@ impl Writer<'_> {
         match (self.real, time.numerator(), time.denominator()) {
             (false, whole, _) => whole.to_string(),
             (true, whole, 1) => format!("{whole}.0"),
-            (true, above, below) => format!("({above}.0/{below}.0)"),
+            (true, numerator, denominator) => format!("({numerator}.0/{denominator}.0)"),
         }
     }
 
     fn quoted(&self, resource: usize) -> String {
-        format!(
-            "\"{}\"",
-            self.shop.resources[resource]
-                .name
-                .replace('\\', "\\\\")
-                .replace('"', "\\\"")
-        )
+        let name = &self.shop.resources[resource].name;
+        format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
     }
 
     /// A capability that fits the token's integer.

@@ -162,13 +162,8 @@ fn newer_version(entry: &Entry, contents: Contents) -> Option<Error> {
         return None;
     }
     let version = entry.token.text.parse::<u64>().ok()?;
-    (version > Version::CURRENT).then(|| {
-        Error::new(format!(
-            "the file has format version {version}, but this Taktline reads version {}",
-            Version::CURRENT
-        ))
-        .with_help("install a newer Taktline")
-    })
+    let refusal = || Error::new(Version::refusal(version)).with_help("install a newer Taktline");
+    (version > Version::CURRENT).then(refusal)
 }
 
 fn how_to_open(syntax: Syntax) -> String {

@@ -53,62 +53,39 @@ pub(super) fn program(cell: &Cell) -> Result<Program> {
 
 fn refuse_other_features(cycle: &Cycle) -> Result<()> {
     let cell = cycle.cell;
-    let mut features = vec![
-        (
-            cycle.has_several_robots(),
-            "several robots",
-            "robots".to_string(),
-        ),
-        (cell.has_two_arms(), "two arms", "arms".into()),
-        (
-            cell.carriers.is_some(),
-            "a limit on carriers",
-            "carriers".into(),
-        ),
-        (
-            cycle.moves.len() > MOST_MOVES,
-            "more than 400 moves",
-            "products".into(),
-        ),
-    ];
+    let refuse = |applies: bool, feature: &str, field: &str| {
+        if !applies {
+            return Ok(());
+        }
+        let cause = format!("a cell with {feature} cannot be written as a mixed-integer program");
+        let help =
+            "the export covers one robot with one arm, windows, capacities, duplicates and waits";
+        Err(Error::new(cause).at(field).with_help(help))
+    };
+    refuse(cycle.has_several_robots(), "several robots", "robots")?;
+    refuse(cell.has_two_arms(), "two arms", "arms")?;
+    refuse(cell.carriers.is_some(), "a limit on carriers", "carriers")?;
+    refuse(
+        cycle.moves.len() > MOST_MOVES,
+        "more than 400 moves",
+        "products",
+    )?;
     for (index, station) in cell.stations.iter().enumerate() {
         let field = |name| format!("stations[{index}].{name}");
-        features.push((
-            station.handling.is_some(),
-            "handling times",
-            field("handling"),
-        ));
-        features.push((
-            !station.changeovers.is_empty(),
-            "changeovers",
-            field("changeovers"),
-        ));
-        features.push((station.cleaning.is_some(), "cleaning", field("cleaning")));
+        let (handles, changes) = (station.handling.is_some(), !station.changeovers.is_empty());
+        refuse(handles, "handling times", &field("handling"))?;
+        refuse(changes, "changeovers", &field("changeovers"))?;
+        refuse(station.cleaning.is_some(), "cleaning", &field("cleaning"))?;
     }
     for (index, product) in cell.products.iter().enumerate() {
-        features.push((
-            product.has_entry_rules(),
-            "rules on the order of entry",
-            format!("products[{index}]"),
-        ));
+        let (has_rules, field) = (product.has_entry_rules(), format!("products[{index}]"));
+        refuse(has_rules, "rules on the order of entry", &field)?;
     }
     for (index, step) in cycle.moves.iter().enumerate() {
-        features.push((
-            step.carry == Time::ZERO,
-            "a move that takes no time",
-            cycle.field(index),
-        ));
+        let is_instant = step.carry == Time::ZERO;
+        refuse(is_instant, "a move that takes no time", &cycle.field(index))?;
     }
-    match features.into_iter().find(|feature| feature.0) {
-        Some((_, feature, field)) => Err(Error::new(format!(
-            "a cell with {feature} cannot be written as a mixed-integer program"
-        ))
-        .at(field)
-        .with_help(
-            "the export covers one robot with one arm, windows, capacities, duplicates and waits",
-        )),
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 /// The direct and the shortest times between the starts of moves. Whole ticks keep equal ones equal.
@@ -276,22 +253,14 @@ impl<'a> Builder<'a> {
             laps = laps + digit * f64::from(1_u32 << bit);
             length = length + product * f64::from(1_u32 << bit);
         }
-        self.program.row(
-            format!("min{i}"),
-            length.clone(),
-            AtLeast,
-            (stay.min + carry).to_f64(),
-        )?;
+        let wraps = self.up_to(stay.lift, stay.drop);
+        let program = &mut self.program;
+        let least = (stay.min + carry).to_f64();
+        program.row(format!("min{i}"), length.clone(), AtLeast, least)?;
         if let Some(max) = stay.max {
-            self.program
-                .row(format!("max{i}"), length, AtMost, (max + carry).to_f64())?;
+            program.row(format!("max{i}"), length, AtMost, (max + carry).to_f64())?;
         }
-        self.program.row(
-            format!("wrap{i}"),
-            laps.clone(),
-            AtLeast,
-            self.up_to(stay.lift, stay.drop),
-        )?;
+        program.row(format!("wrap{i}"), laps.clone(), AtLeast, wraps)?;
         Ok(laps)
     }
 
@@ -302,26 +271,15 @@ impl<'a> Builder<'a> {
             .program
             .variable(format!("z{name}"), Domain::AtLeast(0.0));
         let (rest, zero) = (self.period.clone() - &product, Linear::from(1.0) - &digit);
-        self.program.row(
-            format!("za{name}"),
-            product.clone(),
-            AtMost,
-            digit.clone() * self.most,
-        )?;
-        self.program.row(
-            format!("zb{name}"),
-            product.clone(),
-            AtLeast,
-            digit.clone() * self.least,
-        )?;
-        self.program.row(
-            format!("zc{name}"),
-            rest.clone(),
-            AtMost,
-            zero.clone() * self.most,
-        )?;
-        self.program
-            .row(format!("zd{name}"), rest, AtLeast, zero * self.least)?;
+        for (row, left, sense, right) in [
+            ("za", &product, AtMost, digit.clone() * self.most),
+            ("zb", &product, AtLeast, digit.clone() * self.least),
+            ("zc", &rest, AtMost, zero.clone() * self.most),
+            ("zd", &rest, AtLeast, zero * self.least),
+        ] {
+            self.program
+                .row(format!("{row}{name}"), left.clone(), sense, right)?;
+        }
         Ok((digit, product))
     }
 

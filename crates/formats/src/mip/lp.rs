@@ -11,19 +11,12 @@ pub(super) struct Lp<'a>(pub &'a Program);
 
 impl fmt::Display for Lp<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Program {
-            name,
-            comments,
-            variables,
-            rows,
-            ..
-        } = self.0;
-        writeln!(f, "\\ {name}")?;
-        comments
-            .iter()
-            .try_for_each(|comment| writeln!(f, "\\ {comment}"))?;
+        let (program, variables) = (self.0, &self.0.variables);
+        for comment in [&program.name].into_iter().chain(&program.comments) {
+            writeln!(f, "\\ {comment}")?;
+        }
         writeln!(f, "Minimize\n obj: {}\nSubject To", variables[0].name)?;
-        rows.iter().try_for_each(|row| self.row(f, row))?;
+        program.rows.iter().try_for_each(|row| self.row(f, row))?;
         writeln!(f, "Bounds")?;
         for variable in variables {
             match variable.domain {
@@ -38,12 +31,8 @@ impl fmt::Display for Lp<'_> {
             .iter()
             .filter(|variable| variable.domain == Domain::Binary);
         for (index, variable) in binaries.enumerate() {
-            writeln!(
-                f,
-                "{} {}",
-                if index == 0 { "Binary\n" } else { "" },
-                variable.name
-            )?;
+            let heading = if index == 0 { "Binary\n" } else { "" };
+            writeln!(f, "{heading} {}", variable.name)?;
         }
         writeln!(f, "End")
     }

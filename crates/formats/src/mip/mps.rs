@@ -8,16 +8,10 @@ pub(super) struct Mps<'a>(pub &'a Program);
 
 impl fmt::Display for Mps<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Program {
-            name,
-            comments,
-            variables,
-            rows,
-            ..
-        } = self.0;
-        comments
-            .iter()
-            .try_for_each(|comment| writeln!(f, "* {comment}"))?;
+        let (name, variables, rows) = (&self.0.name, &self.0.variables, &self.0.rows);
+        for comment in &self.0.comments {
+            writeln!(f, "* {comment}")?;
+        }
         writeln!(f, "NAME          {name}\nROWS\n N  obj")?;
         for row in rows {
             let sense = match row.sense {
@@ -59,27 +53,20 @@ impl Mps<'_> {
                 .iter()
                 .for_each(|&(variable, factor)| columns[variable].push((&row.name, factor)));
         }
-        let write = |f: &mut fmt::Formatter<'_>, binary: bool| {
-            let all = self.0.variables.iter().zip(&columns);
-            for (variable, column) in
-                all.filter(|(variable, _)| (variable.domain == Domain::Binary) == binary)
-            {
-                let column = if column.is_empty() {
-                    &[("obj", 0.0)]
-                } else {
-                    &column[..]
-                };
-                column
-                    .iter()
-                    .try_for_each(|&(row, factor)| entry(f, "", &variable.name, row, factor))?;
-            }
-            Ok(())
-        };
+        let variables = self.0.variables.iter().zip(&columns);
+        let (binary, real): (Vec<_>, Vec<_>) =
+            variables.partition(|(variable, _)| variable.domain == Domain::Binary);
         writeln!(f, "COLUMNS")?;
-        write(f, false)?;
-        writeln!(f, "    MARKER    'MARKER'                 'INTORG'")?;
-        write(f, true)?;
-        writeln!(f, "    MARKER    'MARKER'                 'INTEND'")
+        for (group, marker) in [(real, "INTORG"), (binary, "INTEND")] {
+            for (variable, column) in group {
+                let unused = column.is_empty().then_some(("obj", 0.0));
+                for &(row, factor) in column.iter().chain(&unused) {
+                    entry(f, "", &variable.name, row, factor)?;
+                }
+            }
+            writeln!(f, "    MARKER    'MARKER'                 '{marker}'")?;
+        }
+        Ok(())
     }
 }
 

@@ -65,11 +65,7 @@ pub(super) fn read(grid: &Grid, name: String) -> Result<Reading> {
 fn check_version(sections: &Sections) -> Result<()> {
     match sections.setting("version") {
         Some((_, field)) if field.text.parse() != Ok(Time::from(Version::CURRENT)) => Err(field
-            .error(format!(
-                "the file has format version {}, but this Taktline reads version {}",
-                field.quoted(),
-                Version::CURRENT
-            ))
+            .error(Version::refusal(field.quoted()))
             .with_help("if this is the version of your sheet, start the row with # and a space")),
         _ => Ok(()),
     }
@@ -104,25 +100,16 @@ impl<'a> Reader<'a> {
 
     fn settings(&mut self) -> Result<()> {
         let sections = self.sections;
-        let mut measure = |name| self.take("", sections.setting(name), Numbers::measure);
-        let (speed, loaded_speed) = (measure("speed")?, measure("loaded_speed")?);
-        let (lift, drip, lower) = (measure("lift")?, measure("drip")?, measure("lower")?);
-        let (swap, carrier_return) = (measure("swap")?, measure("carrier_return")?);
-        let mut count = |name| self.take("", sections.setting(name), Numbers::count);
-        let (arms, carriers) = (count("arms")?, count("carriers")?);
-        let named = std::mem::take(&mut self.cell);
-        self.cell = Cell {
-            speed,
-            loaded_speed,
-            lift,
-            drip,
-            lower,
-            arms,
-            swap,
-            carriers,
-            carrier_return,
-            ..named
-        };
+        let setting = |name| sections.setting(name);
+        self.cell.speed = self.take("", setting("speed"), Numbers::measure)?;
+        self.cell.loaded_speed = self.take("", setting("loaded_speed"), Numbers::measure)?;
+        self.cell.lift = self.take("", setting("lift"), Numbers::measure)?;
+        self.cell.drip = self.take("", setting("drip"), Numbers::measure)?;
+        self.cell.lower = self.take("", setting("lower"), Numbers::measure)?;
+        self.cell.swap = self.take("", setting("swap"), Numbers::measure)?;
+        self.cell.carrier_return = self.take("", setting("carrier_return"), Numbers::measure)?;
+        self.cell.arms = self.take("", setting("arms"), Numbers::count)?;
+        self.cell.carriers = self.take("", setting("carriers"), Numbers::count)?;
         for whole in ["products", "stations"] {
             self.places
                 .insert(whole.into(), sections.header.first().place);
@@ -181,17 +168,15 @@ impl<'a> Reader<'a> {
             )));
         }
         let time = |to: &Field| {
-            let given = row
-                .at(to.column())
-                .map(|field| self.numbers.measure(matrix.corner, field));
+            let given = self.numbers.measure_at(matrix.corner, row, to.column())?;
             let diagonal = (to.name() == from.name()).then_some(Time::ZERO);
-            given.transpose()?.flatten().or(diagonal).ok_or_else(|| {
-                Error::new(format!(
+            given.or(diagonal).ok_or_else(|| {
+                let cause = format!(
                     "the travel from {} to {} is blank",
                     from.quoted(),
                     to.quoted()
-                ))
-                .at_position(from.place.0, to.column())
+                );
+                Error::new(cause).at_position(from.place.0, to.column())
             })
         };
         matrix.stations.iter().map(time).collect()
@@ -239,27 +224,18 @@ impl<'a> Reader<'a> {
     fn sort_by_step(&self, column: Label, rows: &mut Vec<&'a Row>) -> Result<()> {
         let mut numbered = Vec::new();
         for &row in rows.iter() {
-            let number = row
-                .at(column.field.column())
-                .map(|field| self.numbers.measure(column, field));
-            let number = number.transpose()?.flatten();
-            numbered.push((
-                number.ok_or_else(|| row.first().error("the row has no step number"))?,
-                row,
-            ));
+            let number = self
+                .numbers
+                .measure_at(column, row, column.field.column())?;
+            let missing = || row.first().error("the row has no step number");
+            numbered.push((number.ok_or_else(missing)?, row));
         }
         numbered.sort_by_key(|pair| pair.0);
-        if let Some(pair) = numbered.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            let cause = format!(
-                "step {} is also in row {}",
-                pair[0].0,
-                pair[0].1.first().place.0
-            );
-            return Err(pair[1]
-                .1
-                .first()
-                .error(cause)
-                .with_help("number each product's steps apart"));
+        let repeated = numbered.windows(2).find(|pair| pair[0].0 == pair[1].0);
+        if let Some(&[(step, earlier), (_, later)]) = repeated {
+            let cause = format!("step {step} is also in row {}", earlier.first().place.0);
+            let help = "number each product's steps apart";
+            return Err(later.first().error(cause).with_help(help));
         }
         *rows = numbered.into_iter().map(|pair| pair.1).collect();
         Ok(())
@@ -309,17 +285,16 @@ impl<'a> Reader<'a> {
 
     /// Takes what a row says of its station, which other rows may say too.
     fn station(&mut self, row: &'a Row, field: &Field) -> Result<()> {
-        let known = self
-            .cell
-            .stations
-            .iter()
-            .position(|station| station.name == field.name());
-        let index = match known {
-            Some(index) => index,
-            None => self
-                .check_new_station(field)
-                .map(|()| self.add_station(field))?,
-        };
+        let names = || self.cell.stations.iter().map(|station| &*station.name);
+        let known = names().position(|name| name == field.name());
+        if known.is_none() {
+            check_distinct("station", field, names())?;
+            if self.sections.travel.is_some() {
+                let cause = format!("the travel matrix has no station {}", field.quoted());
+                return Err(field.error(cause));
+            }
+        }
+        let index = known.unwrap_or_else(|| self.add_station(field));
         let owner = format!("stations[{index}].");
         let entries =
             ["position", "handling", "capacity"].map(|name| self.sections.value(row, name));
@@ -330,21 +305,6 @@ impl<'a> Reader<'a> {
         agree(&mut station.position, position, field.name(), entries[0])?;
         agree(&mut station.handling, handling, field.name(), entries[1])?;
         agree(&mut station.capacity, capacity, field.name(), entries[2])
-    }
-
-    fn check_new_station(&self, field: &Field) -> Result<()> {
-        check_distinct(
-            "station",
-            field,
-            self.cell.stations.iter().map(|station| &*station.name),
-        )?;
-        if self.sections.travel.is_some() {
-            return Err(field.error(format!(
-                "the travel matrix has no station {}",
-                field.quoted()
-            )));
-        }
-        Ok(())
     }
 
     fn check_travel(&self) -> Result<()> {

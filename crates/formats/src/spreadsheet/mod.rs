@@ -8,6 +8,7 @@ mod delimited;
 mod grid;
 mod numbers;
 mod sections;
+#[cfg(feature = "xlsx")]
 mod workbook;
 mod write;
 
@@ -17,14 +18,9 @@ use self::cell::Reading;
 use crate::{Format, Source};
 pub use write::write_csv;
 
-/// Reads a cell from delimited text.
-pub fn read_csv(source: &Source) -> Result<Problem> {
-    Ok(Problem::Cell(reading(source, Format::Csv)?.cell))
-}
-
-/// Reads a cell from a workbook.
-pub fn read_xlsx(source: &Source) -> Result<Problem> {
-    Ok(Problem::Cell(reading(source, Format::Xlsx)?.cell))
+/// Reads a cell from delimited text or from a workbook.
+pub fn read(source: &Source, format: Format) -> Result<Problem> {
+    Ok(Problem::Cell(reading(source, format)?.cell))
 }
 
 /// Places `error` at the row and the column that its field came from.
@@ -37,7 +33,10 @@ pub(crate) fn locate(source: &Source, format: Format, error: Error) -> Error {
 
 fn reading(source: &Source, format: Format) -> Result<Reading> {
     let grid = match format {
+        #[cfg(feature = "xlsx")]
         Format::Xlsx => workbook::read(source.bytes())?,
+        #[cfg(not(feature = "xlsx"))]
+        Format::Xlsx => return Err(Error::left_out("reading a workbook", "xlsx")),
         _ => delimited::read(&source.text()?)?,
     };
     cell::read(&grid, source.stem())

@@ -4,7 +4,7 @@ use taktline_model::cell::Cell;
 use taktline_model::{Error, Result, Time};
 
 use super::columns::Label;
-use super::grid::Field;
+use super::grid::{Field, Row};
 use super::sections::Sections;
 
 const BLANKS: [&str; 8] = ["-", "–", "—", "n/a", "na", "nan", "null", "none"];
@@ -76,6 +76,12 @@ impl Numbers {
             }
         };
         Ok(Some(value))
+    }
+
+    /// The same for a column of a row, which may be empty.
+    pub fn measure_at(&self, label: Label, row: &Row, column: usize) -> Result<Option<Time>> {
+        row.at(column)
+            .map_or(Ok(None), |field| self.measure(label, field))
     }
 
     pub fn count(&self, label: Label, field: &Field) -> Result<Option<u32>> {
@@ -293,31 +299,15 @@ fn unit_of(sections: &Sections, measures: &[&Field]) -> Result<Option<String>> {
 
 /// Spreadsheets take a typed `25:30` for hours and minutes, and show it as `25:30:00`.
 fn check_clocks(measures: &[&Field]) -> Result<()> {
-    let clocks: Vec<&Field> = measures
-        .iter()
-        .copied()
-        .filter(|field| field.text.contains(':'))
-        .collect();
     let round_hours = |field: &Field| {
-        field
-            .text
-            .strip_suffix(":00")?
-            .split_once(':')?
-            .0
-            .parse::<u32>()
-            .ok()
+        let (hours, _) = field.text.strip_suffix(":00")?.split_once(':')?;
+        hours.parse::<u32>().ok()
     };
-    let long: Vec<&Field> = clocks
-        .iter()
-        .copied()
-        .filter(|field| round_hours(field) >= Some(1))
-        .collect();
-    let all_padded = clocks.iter().all(|field| round_hours(field).is_some())
-        && 2 * long.len() > clocks.len().max(2);
-    match long
-        .iter()
-        .find(|field| all_padded || round_hours(field) >= Some(24))
-    {
+    let clocks = || measures.iter().filter(|field| field.text.contains(':'));
+    let long = || clocks().filter(|field| round_hours(field) >= Some(1));
+    let all_padded = clocks().all(|field| round_hours(field).is_some())
+        && 2 * long().count() > clocks().count().max(2);
+    match long().find(|field| all_padded || round_hours(field) >= Some(24)) {
         Some(field) => Err(field
             .error(format!(
                 "{} may be minutes and seconds that a spreadsheet took for hours and minutes",

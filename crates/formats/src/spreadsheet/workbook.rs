@@ -179,8 +179,7 @@ impl<'a> Workbook<'a> {
                 .and_then(|number| number.parse::<u32>().ok())
                 .map_or(line + 1, |number| number as usize);
             let mut column = 0;
-            let cells = row.children().filter(|cell| cell.tag_name().name() == "c");
-            let fields = cells.map(|cell| {
+            let fields = xml::children(row, "c").map(|cell| {
                 column = cell
                     .attribute("r")
                     .and_then(column_of)
@@ -193,39 +192,29 @@ impl<'a> Workbook<'a> {
     }
 
     fn field(&mut self, cell: Node, place: (usize, usize)) -> Result<Field> {
-        let child = |name| {
-            cell.children()
-                .find(|child| child.tag_name().name() == name)
-        };
-        let value = child("v")
-            .and_then(|value| value.text())
-            .unwrap_or_default();
+        let value = xml::child(cell, "v").and_then(|value| value.text());
+        let value = value.unwrap_or_default();
         let index = |text: &str| text.parse::<usize>().ok();
-        let (text, stored_number) = match (cell.attribute("t").unwrap_or("n"), child("f")) {
-            ("inlineStr", _) => (runs(cell), false),
-            ("str" | "e" | "d", _) => (value.into(), false),
+        let mut stored_number = false;
+        let text = match (cell.attribute("t").unwrap_or("n"), xml::child(cell, "f")) {
+            ("inlineStr", _) => runs(cell),
+            ("str" | "e" | "d", _) => value.into(),
             (_, Some(formula)) if value.is_empty() => {
-                (format!("={}", formula.text().unwrap_or_default()), false)
+                format!("={}", formula.text().unwrap_or_default())
             }
-            _ if value.is_empty() => (String::new(), false),
+            _ if value.is_empty() => String::new(),
             ("s", _) => {
                 let shared = index(value).and_then(|index| self.strings.get(index));
-                (
-                    shared.ok_or_else(|| damaged("a text is missing"))?.clone(),
-                    false,
-                )
+                shared.ok_or_else(|| damaged("a text is missing"))?.clone()
             }
-            ("b", _) => ((value == "1").to_string(), false),
+            ("b", _) => (value == "1").to_string(),
             _ => {
-                let number: f64 = value
-                    .trim()
-                    .parse()
-                    .map_err(|_| damaged("a number is malformed"))?;
-                let style = cell
-                    .attribute("s")
-                    .and_then(index)
-                    .and_then(|index| self.styles.get(index));
-                (show(number, style.copied().unwrap_or(Shown::Number)), true)
+                stored_number = true;
+                let number = value.trim().parse::<f64>();
+                let number = number.map_err(|_| damaged("a number is malformed"))?;
+                let style = cell.attribute("s").and_then(index);
+                let shown = style.and_then(|index| self.styles.get(index));
+                show(number, shown.copied().unwrap_or(Shown::Number))
             }
         };
         self.spend(text.len())?;

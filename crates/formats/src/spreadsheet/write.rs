@@ -1,10 +1,10 @@
 //! A cell as comma-separated text that reads back as the same cell.
 
 use taktline_model::cell::{Cell, Product, Station, Step};
-use taktline_model::escape::spreadsheet as text;
+use taktline_model::escape::{self, spreadsheet as text};
 use taktline_model::{Error, Problem, Result, Time};
 
-use crate::Source;
+use crate::{Format, Source};
 
 /// Writes a cell that a sheet can hold.
 pub fn write_csv(problem: &Problem) -> Result<String> {
@@ -15,24 +15,10 @@ pub fn write_csv(problem: &Problem) -> Result<String> {
         );
         return Err(Error::new(cause).with_help("write ron or json"));
     };
-    let mut writer = csv::WriterBuilder::new()
-        .flexible(true)
-        .from_writer(Vec::new());
-    for row in settings(cell)
-        .into_iter()
-        .chain(steps(cell))
-        .chain(travel(cell))
-    {
-        writer
-            .write_record(row)
-            .map_err(|cause| Error::new(cause.to_string()))?;
-    }
-    let bytes = writer
-        .into_inner()
-        .map_err(|cause| Error::new(cause.to_string()))?;
+    let sheet = escape::csv([settings(cell), steps(cell), travel(cell)].concat());
     // Reading back finds whatever a sheet cannot say, whichever fields a cell has.
-    match super::read_csv(&Source::from_bytes(&*bytes)) {
-        Ok(Problem::Cell(back)) if comparable(&back) == comparable(cell) => Ok(String::from_utf8_lossy(&bytes).into()),
+    match super::read(&Source::from_bytes(&*sheet), Format::Csv) {
+        Ok(Problem::Cell(back)) if comparable(&back) == comparable(cell) => Ok(sheet),
         _ => Err(Error::new("the cell has fields or names that a sheet cannot hold")
             .with_help("write ron or json; a sheet has one robot, and no changeovers, cleanings, duplicates or entry rules")),
     }

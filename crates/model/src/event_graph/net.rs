@@ -181,22 +181,14 @@ fn check_place<'a>(
         let error = Error::new(format!("{} {cause}", what()));
         Err((part, error.with_help(help)))
     };
-    match place.name.as_deref() {
-        Some(name) if name.trim().is_empty() => {
-            return fault(
-                "name",
-                "has an empty name",
-                "name it, or leave the name out",
-            );
+    if let Some(name) = place.name.as_deref() {
+        if name.trim().is_empty() {
+            let help = "name it, or leave the name out";
+            return fault("name", "has an empty name", help);
+        } else if !names.insert(name) {
+            let help = "give each place a name of its own";
+            return fault("name", "is declared twice", help);
         }
-        Some(name) if !names.insert(name) => {
-            return fault(
-                "name",
-                "is declared twice",
-                "give each place a name of its own",
-            );
-        }
-        _ => {}
     }
     for (part, transition) in [("from", &place.from), ("to", &place.to)] {
         if transition.trim().is_empty() {

@@ -119,12 +119,8 @@ impl Recipe {
     }
 
     fn parts(&self) -> u32 {
-        let default = if self.family.has_several_parts() {
-            2
-        } else {
-            1
-        };
-        self.parts.unwrap_or(default)
+        let several = self.family.has_several_parts();
+        self.parts.unwrap_or(if several { 2 } else { 1 })
     }
 
     /// The tanks on one product's route.
@@ -155,12 +151,7 @@ impl Recipe {
     }
 
     fn name(&self, seed: u64) -> String {
-        let Recipe {
-            family,
-            tanks,
-            width,
-            ..
-        } = self;
+        let (family, tanks, width) = (self.family, self.tanks, self.width);
         if family.has_several_parts() {
             format!("{family}-{tanks}-w{width}-p{}-s{seed}", self.parts())
         } else {

@@ -68,8 +68,8 @@ impl HoistBenchmark {
 fn in_parts(times: &[Time]) -> Option<(i128, Vec<i128>)> {
     let fits = |count: &i128| count.abs() <= MOST_PARTS;
     let parts = times.iter().try_fold(1_i128, |parts, time| {
-        let below = time.denominator();
-        (parts / parts.gcd(&below)).checked_mul(below).filter(fits)
+        let own = time.denominator();
+        (parts / parts.gcd(&own)).checked_mul(own).filter(fits)
     })?;
     let count = |time: &Time| time.numerator().checked_mul(parts / time.denominator());
     let counts = times.iter().map(|time| count(time).filter(fits));

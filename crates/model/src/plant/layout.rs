@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::{Activity, Item, Plant, Resource, Shift, Transition};
+use crate::event_graph::check_window;
 use crate::names::Names;
 use crate::sequence::{Initial, Rules};
 use crate::{Error, Result, Scale, Time};
@@ -145,6 +146,12 @@ fn find(names: &Names, name: &str, field: String) -> Result<usize> {
     names.find(name).map_err(|error| error.at(field))
 }
 
+/// Reads every item of the list at `field`. `read` is given the item's own field.
+fn each<T, U>(field: &str, items: &[T], read: impl Fn(&str, &T) -> Result<U>) -> Result<Vec<U>> {
+    let read = |(index, item)| read(&format!("{field}[{index}]"), item);
+    items.iter().enumerate().map(read).collect()
+}
+
 impl Plant {
     /// The plant by position.
     pub fn layout(&self) -> Result<Layout> {
@@ -178,31 +185,15 @@ impl Plant {
             self.activities.iter().map(|it| &*it.name),
         )?;
         self.check_holders(&resources)?;
-        let unit = |(index, resource)| self.unit(&format!("resources[{index}]"), resource);
-        let units: Vec<Unit> = self
-            .resources
-            .iter()
-            .enumerate()
-            .map(unit)
-            .collect::<Result<_>>()?;
+        let units = each("resources", &self.resources, |field, it| {
+            self.unit(field, it)
+        })?;
         let states: Vec<Names> = units.iter().map(Unit::states).collect::<Result<_>>()?;
-        let recipe = |(index, activity)| {
-            recipe(
-                &format!("activities[{index}]"),
-                activity,
-                &resources,
-                &states,
-                &items,
-            )
-        };
+        let recipe =
+            |field: &str, activity: &_| recipe(field, activity, &resources, &states, &items);
         Ok(Layout {
             horizon,
-            recipes: self
-                .activities
-                .iter()
-                .enumerate()
-                .map(recipe)
-                .collect::<Result<_>>()?,
+            recipes: each("activities", &self.activities, recipe)?,
             stocks: self.stocks(&items, horizon)?,
             units,
             scale,
@@ -233,32 +224,20 @@ impl Plant {
         add("horizon".into(), self.horizon);
         for (index, resource) in self.resources.iter().enumerate() {
             for (entry, transition) in resource.transitions.iter().enumerate() {
-                add(
-                    format!("resources[{index}].transitions[{entry}].min"),
-                    Some(transition.min),
-                );
-                add(
-                    format!("resources[{index}].transitions[{entry}].max"),
-                    transition.max,
-                );
+                let field = format!("resources[{index}].transitions[{entry}]");
+                add(format!("{field}.min"), Some(transition.min));
+                add(format!("{field}.max"), transition.max);
             }
             for (entry, shift) in resource.calendar.iter().flatten().enumerate() {
-                add(
-                    format!("resources[{index}].calendar[{entry}].from"),
-                    Some(shift.from),
-                );
-                add(
-                    format!("resources[{index}].calendar[{entry}].to"),
-                    Some(shift.to),
-                );
+                let field = format!("resources[{index}].calendar[{entry}]");
+                add(format!("{field}.from"), Some(shift.from));
+                add(format!("{field}.to"), Some(shift.to));
             }
         }
         for (index, activity) in self.activities.iter().enumerate() {
             for (entry, stage) in activity.stages.iter().enumerate() {
-                add(
-                    format!("activities[{index}].stages[{entry}].duration"),
-                    Some(stage.duration),
-                );
+                let field = format!("activities[{index}].stages[{entry}]");
+                add(format!("{field}.duration"), Some(stage.duration));
             }
         }
         for (index, demand) in self.demands.iter().enumerate() {
@@ -298,24 +277,13 @@ impl Plant {
             );
         }
         let rules = Rules::new(field, "state", &names, &resource.states, &resource.counters)?;
-        let wait = |(index, transition)| {
-            wait(
-                &format!("{field}.transitions[{index}]"),
-                transition,
-                &states,
-            )
-        };
+        let wait = |field: &str, transition: &_| wait(field, transition, &states);
         Ok(Unit {
             name: resource.name.clone(),
             slots: resource.slots,
             initial: initial(field, resource, &states, &rules)?,
             rules,
-            waits: resource
-                .transitions
-                .iter()
-                .enumerate()
-                .map(wait)
-                .collect::<Result<_>>()?,
+            waits: each(&format!("{field}.transitions"), &resource.transitions, wait)?,
             calendar: resource
                 .calendar
                 .as_deref()
@@ -381,18 +349,8 @@ fn initial(
 
 fn wait(field: &str, transition: &Transition, states: &Names) -> Result<Wait> {
     let &Transition { min, max, .. } = transition;
-    if let Some(max) = max.filter(|&max| max < min) {
-        let message = format!(
-            "the transition has min {} above max {}",
-            min.to_decimal(),
-            max.to_decimal()
-        );
-        return refuse(
-            format!("{field}.min"),
-            message,
-            "raise max, or leave it out for no limit",
-        );
-    }
+    check_window("the transition", Some(min), max)
+        .map_err(|error| error.at(format!("{field}.min")))?;
     let state = |name: &Option<String>, part| {
         name.as_ref()
             .map(|name| find(states, name, format!("{field}.{part}")))

@@ -20,7 +20,10 @@ impl Layout {
             let found = found
                 .chain(unit.check_gaps(&slots))
                 .chain(unit.check_availability(&slots));
-            broken.extend(found.map(|violation| on_unit(unit, &violation)));
+            broken.extend(found.map(|found| {
+                let message = format!("on {:?}, {}", unit.name, found.message());
+                Violation::new(found.rule(), message)
+            }));
         }
         broken.extend(self.check_stocks(&starts));
         broken
@@ -120,14 +123,6 @@ impl Layout {
             .filter_map(first_fault)
             .collect()
     }
-}
-
-/// The violation with the resource's name in front.
-fn on_unit(unit: &Unit, violation: &Violation) -> Violation {
-    Violation::new(
-        violation.rule(),
-        format!("on {:?}, {}", unit.name, violation.message()),
-    )
 }
 
 impl Unit {

@@ -22,6 +22,16 @@ pub enum Repeats {
     ForEver,
 }
 
+impl Repeats {
+    fn times(self) -> Option<u64> {
+        match self {
+            Repeats::Never => Some(1),
+            Repeats::Times(times) => Some(times),
+            Repeats::ForEver => None,
+        }
+    }
+}
+
 /// A transient or a periodic regime.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stretch {
@@ -83,14 +93,10 @@ impl Word {
     pub fn written_out(&self) -> Result<Word> {
         let mut modes = Vec::new();
         for stretch in &self.stretches {
-            let times = match stretch.repeats {
-                Repeats::Never => 1,
-                Repeats::Times(times) => times,
-                Repeats::ForEver => {
-                    return Err(Error::new("a schedule with ^inf is not finite")
-                        .with_help("write a number in place of inf"));
-                }
-            };
+            let times = stretch.repeats.times().ok_or_else(|| {
+                Error::new("a schedule with ^inf is not finite")
+                    .with_help("write a number in place of inf")
+            })?;
             within_limit(modes.len(), stretch.modes.len(), times)?;
             modes.extend(stretch.modes.repeat(times as usize));
         }
@@ -188,11 +194,8 @@ impl<'a> Reader<'a> {
         }
         let mut modes = Vec::new();
         while let Some(inner) = self.stretch(depth)? {
-            let times = match inner.repeats {
-                Repeats::Never => 1,
-                Repeats::Times(times) => times,
-                Repeats::ForEver => return Err(fault("has ^inf inside a group")),
-            };
+            let times = inner.repeats.times();
+            let times = times.ok_or_else(|| fault("has ^inf inside a group"))?;
             self.steps = within_limit(self.steps, inner.modes.len(), times - 1)?;
             modes.extend(inner.modes.repeat(times as usize));
         }

@@ -1,4 +1,4 @@
-//! Linear axes with round ticks.
+//! Axes with round ticks.
 
 use super::svg::{Anchor, Drawing, MUTED, PALE, Pen, RULE};
 
@@ -11,6 +11,16 @@ pub struct Axis {
     pub start: f64,
     /// The coordinate of `high`.
     pub end: f64,
+    scale: Scale,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scale {
+    Linear,
+    /// Linear, with ticks at whole numbers only.
+    Counting,
+    /// `low` and `high` are exponents of ten.
+    Logarithmic,
 }
 
 impl Axis {
@@ -26,28 +36,63 @@ impl Axis {
             high,
             start,
             end,
+            scale: Scale::Linear,
+        }
+    }
+
+    /// From 0 to a count.
+    pub fn counting(most: usize, ends: (f64, f64)) -> Axis {
+        Axis {
+            scale: Scale::Counting,
+            ..Axis::new((0.0, most as f64), ends)
+        }
+    }
+
+    /// Between the powers of ten around some positive values.
+    pub fn logarithmic(values: impl Iterator<Item = f64> + Clone, ends: (f64, f64)) -> Axis {
+        let powers = values.map(|value| value.log10().floor());
+        let low = powers.clone().reduce(f64::min).unwrap_or(0.0);
+        let high = powers.fold(low, f64::max) + 1.0;
+        Axis {
+            scale: Scale::Logarithmic,
+            ..Axis::new((low, high), ends)
         }
     }
 
     pub fn at(&self, value: f64) -> f64 {
+        let value = match self.scale {
+            Scale::Logarithmic => value.log10(),
+            _ => value,
+        };
         self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
     }
 
     /// Multiples of 1, 2 or 5 times a power of ten, at least `room` apart, with their labels.
     fn ticks(&self, room: f64) -> Vec<(f64, String)> {
         let least = (self.high - self.low) * room / (self.end - self.start).abs();
+        let least = match self.scale {
+            Scale::Linear => least,
+            _ => least.max(1.0),
+        };
         let power = 10_f64.powf(least.log10().floor());
         let step = power
             * [1.0, 2.0, 5.0]
                 .into_iter()
                 .find(|factor| factor * power >= least)
                 .unwrap_or(10.0);
-        let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
+        let tick = |value: f64| {
+            let (value, unit) = match self.scale {
+                Scale::Logarithmic => (10_f64.powf(value), 10_f64.powf(value)),
+                _ => (value, step),
+            };
+            let decimals = (-unit.log10() - 1e-9).ceil().max(0.0) as usize;
+            (self.at(value), format!("{value:.decimals$}"))
+        };
         let first = (self.low / step).ceil();
         let values = (0..1000).map(|index| (first + f64::from(index)) * step);
         values
             .take_while(|&value| value <= self.high + 1e-9 * step)
-            .map(|value| (self.at(value), format!("{value:.decimals$}")))
+            .map(tick)
             .collect()
     }
 
@@ -58,16 +103,10 @@ impl Axis {
             drawing.line(&[(x, top), (x, bottom + 4.0)], Pen::solid(RULE, 1.0));
             drawing.text((x, bottom + 14.0), Anchor::Middle, MUTED, &text);
         }
-        drawing.line(
-            &[(self.start, bottom), (self.end, bottom)],
-            Pen::solid(PALE, 1.0),
-        );
-        drawing.text(
-            ((self.start + self.end) / 2.0, bottom + 32.0),
-            Anchor::Middle,
-            MUTED,
-            label,
-        );
+        let base = [(self.start, bottom), (self.end, bottom)];
+        drawing.line(&base, Pen::solid(PALE, 1.0));
+        let middle = (self.start + self.end) / 2.0;
+        drawing.text((middle, bottom + 32.0), Anchor::Middle, MUTED, label);
         drawing.height = bottom + 44.0;
     }
 

@@ -1,12 +1,10 @@
 //! What an analysis found: its figures, its critical places on the graph, and its trajectory.
 
-use std::collections::HashMap;
-
 use taktline_model::Problem;
 use taktline_model::event_graph::{Bound, Findings, Place, by_position};
 
 use super::Report;
-use super::graph::{Graph, Mark};
+use super::graph::{Mark, Marks};
 
 /// The most modes of a switched system that are drawn.
 const MOST_MODES: usize = 6;
@@ -19,10 +17,9 @@ impl Report {
             self.cell(cell, schedule, Some(findings));
         } else {
             self.graphs(problem, findings);
-            findings
-                .trajectory
-                .iter()
-                .for_each(|trajectory| self.trajectory(trajectory));
+            if let Some(trajectory) = &findings.trajectory {
+                self.trajectory(trajectory);
+            }
         }
     }
 
@@ -31,24 +28,19 @@ impl Report {
             self.time_fact("least cycle time", least.0);
             match findings.cycle_time_max {
                 Some(greatest) => self.time_fact("greatest cycle time", greatest.0),
-                None => self
-                    .facts
-                    .push(("greatest cycle time".into(), "no limit".into())),
+                None => self.fact("greatest cycle time", "no limit"),
             }
         } else {
             for (regime, time) in (1..=12).zip(&findings.cycle_times) {
                 self.time_fact(&format!("cycle time of regime {regime}"), time.0);
             }
         }
-        findings
-            .makespan
-            .into_iter()
-            .for_each(|makespan| self.time_fact("makespan", makespan.0));
-        self.facts.extend(
-            findings
-                .homogeneity
-                .map(|homogeneity| ("homogeneity".into(), homogeneity.to_string())),
-        );
+        if let Some(makespan) = findings.makespan {
+            self.time_fact("makespan", makespan.0);
+        }
+        if let Some(homogeneity) = findings.homogeneity {
+            self.fact("homogeneity", homogeneity);
+        }
     }
 
     /// Adds the graph of a problem that has places, or one for each mode that matters.
@@ -66,14 +58,7 @@ impl Report {
                 for (name, windows, marks) in
                     graphs.filter(|graph| !graph.2.is_empty()).take(MOST_MODES)
                 {
-                    self.graph(
-                        &format!("Mode {name}"),
-                        &Graph {
-                            events: &system.events,
-                            windows,
-                            marks,
-                        },
-                    );
+                    self.graph(&format!("Mode {name}"), &system.events, windows, &marks);
                 }
             }
             _ => {}
@@ -81,44 +66,28 @@ impl Report {
     }
 
     fn places(&mut self, places: &[Place], strict: bool, findings: &Findings) {
-        let Ok((events, windows)) = by_position(places, strict) else {
-            return;
-        };
-        self.graph(
-            "Event graph",
-            &Graph {
-                events: &events,
-                windows: &windows,
-                marks: marks(findings, None),
-            },
-        );
+        if let Ok((events, windows)) = by_position(places, strict) {
+            self.graph("Event graph", &events, &windows, &marks(findings, None));
+        }
     }
 }
 
-/// Why each place of a mode matters, by its name.
-fn marks(findings: &Findings, mode: Option<&str>) -> HashMap<String, Mark> {
-    let least = findings
-        .critical_min
-        .iter()
-        .map(|critical| (&critical.bound, Mark::Least));
-    let greatest = findings
-        .critical_max
-        .iter()
-        .map(|critical| (&critical.bound, Mark::Greatest));
-    let conflict = findings
-        .conflict
-        .iter()
-        .map(|bound| (bound, Mark::Conflict));
-    let mut marks = HashMap::new();
-    for (Bound { place, .. }, mark) in least
-        .chain(greatest)
-        .chain(conflict)
-        .filter(|pair| pair.0.mode.as_deref() == mode)
-    {
-        let known = marks.entry(place.clone()).or_insert(mark);
-        if *known != mark {
-            *known = Mark::Both;
+fn marks(findings: &Findings, mode: Option<&str>) -> Marks {
+    let mut marks = Marks::new();
+    let mut add = |bound: &Bound, mark| {
+        if bound.mode.as_deref() == mode {
+            let known = marks.entry(bound.place.clone()).or_insert(mark);
+            *known = if *known == mark { mark } else { Mark::Both };
         }
+    };
+    for critical in &findings.critical_min {
+        add(&critical.bound, Mark::Least);
+    }
+    for critical in &findings.critical_max {
+        add(&critical.bound, Mark::Greatest);
+    }
+    for bound in &findings.conflict {
+        add(bound, Mark::Conflict);
     }
     marks
 }

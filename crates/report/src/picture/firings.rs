@@ -6,7 +6,7 @@ use taktline_model::{Exact, Time};
 
 use super::Report;
 use super::gantt::{Bar, Gantt};
-use super::records::Records;
+
 use crate::text::quantity;
 
 /// A repeating trajectory with few steps is drawn for several cycles, up to this many steps.
@@ -60,8 +60,7 @@ impl Report {
             .iter()
             .zip(&order.times)
             .map(|(mode, times)| Step::new(Some(mode), times));
-        self.facts
-            .push(("steps per cycle".into(), order.schedule.len().to_string()));
+        self.fact("steps per cycle", order.schedule.len());
         self.steps(
             &order.events,
             steps.collect(),
@@ -113,34 +112,18 @@ impl Report {
             if let (Some(mode), Some(first), Some(last)) =
                 (mode, times.iter().min(), times.iter().max())
             {
-                let note = format!(
-                    "step {number} ({mode}): from {} to {}",
-                    first.to_decimal(),
-                    last.to_decimal()
-                );
-                gantt.bars.push(Bar {
-                    start: first.to_f64(),
-                    end: last.to_f64(),
+                let bar = Bar::span(
+                    0,
                     colour,
-                    label: mode.clone(),
-                    note,
-                    ..Bar::default()
-                });
+                    *first,
+                    *last,
+                    &format!("step {number} ({mode}):"),
+                );
+                gantt.bars.push(bar.labelled(mode));
             }
             for (row, (event, &time)) in (first_row..).zip(events.iter().zip(times)) {
-                let note = format!(
-                    "{} in step {number}: at {}",
-                    event.as_ref(),
-                    time.to_decimal()
-                );
-                gantt.bars.push(Bar {
-                    row,
-                    start: time.to_f64(),
-                    end: time.to_f64(),
-                    colour,
-                    note,
-                    ..Bar::default()
-                });
+                let what = format!("{} in step {number}:", event.as_ref());
+                gantt.bars.push(Bar::moment(row, colour, time, &what));
                 rows.push(vec![
                     number.into(),
                     mode.as_deref().into(),
@@ -151,11 +134,7 @@ impl Report {
         }
         if !rows.is_empty() {
             gantt.add_to(self, "Trajectory", &caption);
-            self.records = Some(Records::new(
-                "Events",
-                &["step", "mode", "event", "time"],
-                rows,
-            ));
+            self.list("Events", &["step", "mode", "event", "time"], rows);
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Bars in rows against time: the one chart behind shops, projects, plants, runs and firings.
 
+use taktline_model::Time;
+
 use super::Report;
 use super::axis::Axis;
-use super::svg::{self, Anchor, CRITICAL, Drawing, INK, Key, Pen, RULE, WIDTH};
+use super::svg::{self, Anchor, CRITICAL, Drawing, Key, Pen, RULE, WIDTH};
 
 /// Beyond these a chart is neither readable nor quick to open.
 const MOST_ROWS: usize = 300;
@@ -98,13 +100,8 @@ impl Gantt {
         let mut rows: Vec<Vec<&Bar>> = vec![Vec::new(); self.rows.len()];
         self.bars.iter().for_each(|bar| rows[bar.row].push(bar));
         let lanes_of = |bars: &Vec<&Bar>| {
-            lanes(
-                &bars
-                    .iter()
-                    .map(|bar| (bar.start, bar.end))
-                    .collect::<Vec<_>>(),
-                MOST_LANES,
-            )
+            let intervals: Vec<_> = bars.iter().map(|bar| (bar.start, bar.end)).collect();
+            lanes(&intervals, MOST_LANES)
         };
         let layout: Vec<_> = rows.iter().map(lanes_of).collect();
         let mut top = 4.0;
@@ -112,12 +109,7 @@ impl Gantt {
         axis.draw_across(&mut drawing, (top, top + height), time_label);
         for ((name, bars), (lanes, count)) in self.rows.iter().zip(&rows).zip(&layout) {
             let bottom = top + *count as f64 * pitch;
-            drawing.text(
-                (labels + 14.0, (top + bottom) / 2.0),
-                Anchor::End,
-                INK,
-                &svg::fit(name, labels),
-            );
+            drawing.label((0.0, (top + bottom) / 2.0), labels, name);
             drawing.line(
                 &[(axis.start, bottom), (axis.end, bottom)],
                 Pen::solid(RULE, 0.6),
@@ -147,6 +139,34 @@ impl Gantt {
 }
 
 impl Bar {
+    /// A bar whose note says `what` lasts from `start` to `end`.
+    pub fn span(row: usize, colour: usize, start: Time, end: Time, what: &str) -> Bar {
+        let note = format!("{what} from {} to {}", start.to_decimal(), end.to_decimal());
+        Bar {
+            row,
+            start: start.to_f64(),
+            end: end.to_f64(),
+            colour,
+            note,
+            ..Bar::default()
+        }
+    }
+
+    /// A diamond whose note says `what` happens at `time`.
+    pub fn moment(row: usize, colour: usize, time: Time, what: &str) -> Bar {
+        Bar {
+            note: format!("{what} at {}", time.to_decimal()),
+            ..Bar::span(row, colour, time, time, what)
+        }
+    }
+
+    pub fn labelled(self, label: &str) -> Bar {
+        Bar {
+            label: label.into(),
+            ..self
+        }
+    }
+
     fn draw(&self, drawing: &mut Drawing, axis: &Axis, (top, full): (f64, f64)) {
         let (left, right, colour) = (
             axis.at(self.start),

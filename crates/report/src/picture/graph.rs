@@ -21,15 +21,8 @@ const RADIUS: f64 = 11.0;
 const BAR: f64 = 17.0;
 const PORT: f64 = 6.0;
 
-/// Places between events, and what an analysis found of them.
-pub struct Graph<'a> {
-    /// The transitions' names.
-    pub events: &'a [Cow<'a, str>],
-    /// The places.
-    pub windows: &'a [Window<'a>],
-    /// The places that matter, by the names that results use.
-    pub marks: HashMap<String, Mark>,
-}
+/// The places that matter, by the names that results use.
+pub type Marks = HashMap<String, Mark>;
 
 /// Why a place matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,14 +61,20 @@ struct Place<'a> {
 
 impl Report {
     /// Adds a drawing of a graph.
-    pub(super) fn graph(&mut self, title: &str, graph: &Graph) {
-        let labels = Labels::new(graph.events, graph.windows);
-        let whole = graph.windows.len() <= MOST_PLACES;
-        let places = graph.windows.iter().enumerate().map(|(index, window)| {
+    pub(super) fn graph(
+        &mut self,
+        title: &str,
+        events: &[Cow<str>],
+        windows: &[Window],
+        marks: &Marks,
+    ) {
+        let labels = Labels::new(events, windows);
+        let whole = windows.len() <= MOST_PLACES;
+        let places = windows.iter().enumerate().map(|(index, window)| {
             let label = labels.of(index);
             Place {
                 window,
-                mark: graph.marks.get(&label).copied(),
+                mark: marks.get(&label).copied(),
                 label,
                 ends: (0, 0),
                 lane: 0,
@@ -89,14 +88,14 @@ impl Report {
             return;
         }
         let order = arrange(&mut places);
-        let names: Vec<&str> = order.iter().map(|&event| &*graph.events[event]).collect();
+        let names: Vec<&str> = order.iter().map(|&event| &*events[event]).collect();
         let mut caption = String::from(
             "Bars are transitions. Circles are places, with their tokens and their windows.",
         );
         if !whole {
             caption += &format!(
                 " Of {} places, only {} critical ones are drawn.",
-                graph.windows.len(),
+                windows.len(),
                 places.len()
             );
         }
@@ -282,11 +281,7 @@ impl Frame {
 
     fn draw_place(&self, drawing: &mut Drawing, place: &Place) {
         let Window {
-            name,
-            tokens,
-            min,
-            max,
-            ..
+            tokens, min, max, ..
         } = *place.window;
         let colour = place.mark.map_or(MUTED, |mark| mark.look().0);
         let (x, y) = self.centre(place);
@@ -307,18 +302,10 @@ impl Frame {
                 }
                 let room = self.pitch - 56.0;
                 let name_colour = if place.mark.is_some() { colour } else { INK };
-                drawing.text(
-                    (x, y - RADIUS - 9.0),
-                    Anchor::Middle,
-                    name_colour,
-                    &svg::fit(name.unwrap_or_default(), room),
-                );
-                drawing.text(
-                    (x, y + RADIUS + 9.0),
-                    Anchor::Middle,
-                    colour,
-                    &svg::fit(&window, room),
-                );
+                let name = svg::fit(place.window.name.unwrap_or_default(), room);
+                drawing.text((x, y - RADIUS - 9.0), Anchor::Middle, name_colour, &name);
+                let window = svg::fit(&window, room);
+                drawing.text((x, y + RADIUS + 9.0), Anchor::Middle, colour, &window);
             },
         );
     }

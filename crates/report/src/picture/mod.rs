@@ -4,6 +4,7 @@
 //! that is written out is exact.
 
 mod axis;
+mod comparison;
 mod findings;
 mod firings;
 mod gantt;
@@ -19,26 +20,20 @@ mod svg;
 
 use taktline_model::{Error, Result, Time};
 
-use self::records::Records;
+pub use self::comparison::{Curve, solved_against_time};
+pub use self::progress::Moment;
+use self::records::{Records, Value};
 use self::svg::Drawing;
 
 /// Everything that the views of one result show.
 #[derive(Default)]
 pub struct Report {
-    /// The problem's name.
-    pub name: String,
-    /// The problem's kind, as files spell it.
-    pub kind: &'static str,
-    /// The result's status, such as `optimal`.
-    pub status: String,
-    /// The name of the unit of time.
-    pub unit: Option<String>,
+    name: String,
+    kind: &'static str,
+    status: String,
+    unit: Option<String>,
     /// The headline figures, each with its label.
-    pub facts: Vec<(String, String)>,
-    /// Sentences on what limits the result, or on why there is none.
-    pub explanation: Vec<String>,
-    /// The result as the command line prints it.
-    pub text: String,
+    facts: Vec<(String, String)>,
     /// The main figure first.
     figures: Vec<Figure>,
     records: Option<Records>,
@@ -62,7 +57,7 @@ impl Report {
         unit: Option<&str>,
     ) -> Report {
         Report {
-            name: if name.is_empty() { kind } else { name }.into(),
+            name: name.into(),
             kind,
             status: status.to_string(),
             unit: unit.map(String::from),
@@ -70,15 +65,18 @@ impl Report {
         }
     }
 
-    /// Adds a headline figure that is a time.
-    pub fn time_fact(&mut self, label: &str, time: Time) {
-        let value = crate::text::quantity(time, self.unit.as_deref());
-        self.facts.push((label.into(), value));
+    /// Adds a headline figure.
+    pub fn fact(&mut self, label: &str, value: impl ToString) {
+        self.facts.push((label.into(), value.to_string()));
     }
 
-    /// The whole report as a page that works offline.
-    pub fn html(&self) -> String {
-        page::html(self)
+    fn time_fact(&mut self, label: &str, time: Time) {
+        self.fact(label, crate::text::quantity(time, self.unit.as_deref()));
+    }
+
+    /// The whole report as a page that works offline, with the result's explanation and its text.
+    pub fn html(&self, explanation: &[String], text: &str) -> String {
+        page::html(self, explanation, text)
     }
 
     /// The main figure as an SVG file.
@@ -98,10 +96,8 @@ impl Report {
 
     /// The schedule as comma-separated values.
     pub fn csv(&self) -> Result<String> {
-        self.records
-            .as_ref()
-            .ok_or_else(|| self.nothing_to("list"))?
-            .csv()
+        let text = self.records.as_ref().map(Records::csv);
+        text.ok_or_else(|| self.nothing_to("list"))
     }
 
     fn nothing_to(&self, verb: &str) -> Error {
@@ -118,6 +114,15 @@ impl Report {
             caption: caption.into(),
             drawing,
             motion: None,
+        });
+    }
+
+    /// Gives the schedule as a table.
+    fn list(&mut self, title: &'static str, headings: &'static [&str], rows: Vec<Vec<Value>>) {
+        self.records = Some(Records {
+            title,
+            headings,
+            rows,
         });
     }
 

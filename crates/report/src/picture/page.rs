@@ -11,7 +11,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 /// The most rows of a table, and lines of text, that a page shows.
 const MOST_ROWS: usize = 2000;
 
-pub(super) fn html(report: &Report) -> String {
+pub(super) fn html(report: &Report, sentences: &[String], text: &str) -> String {
     let (name, status) = (escape::markup(&report.name), escape::markup(&report.status));
     let kind = report.kind.replace('_', " ");
     let facts: String = report
@@ -20,9 +20,9 @@ pub(super) fn html(report: &Report) -> String {
         .map(|(label, value)| fact(label, value))
         .collect();
     let mut sections: Vec<String> = report.figures.iter().map(figure).collect();
-    sections.insert(sections.len().min(1), explanation(report));
+    sections.insert(sections.len().min(1), explanation(sentences));
     sections.extend(report.records.iter().map(table));
-    sections.push(as_text(&report.text, report.figures.is_empty()));
+    sections.push(as_text(text, report.figures.is_empty()));
     let moves = report.figures.iter().any(|figure| figure.motion.is_some());
     let script = if moves {
         format!("<script>\n{SCRIPT}</script>\n")
@@ -96,11 +96,11 @@ fn figure(figure: &Figure) -> String {
     section(&figure.title, &body)
 }
 
-fn explanation(report: &Report) -> String {
-    if report.explanation.is_empty() {
+fn explanation(sentences: &[String]) -> String {
+    if sentences.is_empty() {
         return String::new();
     }
-    let lines = report.explanation.iter().take(MOST_ROWS);
+    let lines = sentences.iter().take(MOST_ROWS);
     let items: String = lines
         .map(|line| format!("<li>{}</li>\n", escape::markup(line.trim())))
         .collect();
@@ -114,7 +114,7 @@ fn table(records: &Records) -> String {
             .iter()
             .any(|row| matches!(row[column], Value::Number(_)))
     };
-    let heading = |(column, heading): (usize, &String)| {
+    let heading = |(column, heading): (usize, &&str)| {
         let class = if is_number(column) {
             r#" class="number""#
         } else {

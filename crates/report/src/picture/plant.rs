@@ -4,7 +4,6 @@ use taktline_model::plant::{Plan, Plant};
 
 use super::Report;
 use super::gantt::{Bar, Gantt};
-use super::records::Records;
 
 impl Report {
     /// Adds a valid plan of a plant.
@@ -22,19 +21,9 @@ impl Report {
                     &unit.rules.states[slot.state].name,
                 );
                 let colour = gantt.colour_of(state);
-                gantt.bars.push(Bar {
-                    row,
-                    start: slot.start.to_f64(),
-                    end: slot.end.to_f64(),
-                    colour,
-                    label: activity.clone(),
-                    note: format!(
-                        "{activity} ({state}): from {} to {}",
-                        slot.start.to_decimal(),
-                        slot.end.to_decimal()
-                    ),
-                    ..Bar::default()
-                });
+                let what = format!("{activity} ({state}):");
+                let bar = Bar::span(row, colour, slot.start, slot.end, &what);
+                gantt.bars.push(bar.labelled(activity));
             }
         }
         gantt.add_to(
@@ -42,8 +31,7 @@ impl Report {
             "Gantt chart",
             "Each bar is a slot of a resource, in the colour of its state.",
         );
-        self.facts
-            .push(("activities".into(), starts.len().to_string()));
+        self.fact("activities", starts.len());
         let rows = starts.iter().map(|&(recipe, start)| {
             let recipe = &layout.recipes[recipe];
             vec![
@@ -52,10 +40,6 @@ impl Report {
                 (start + recipe.length).into(),
             ]
         });
-        self.records = Some(Records::new(
-            "Activities",
-            &["activity", "start", "end"],
-            rows,
-        ));
+        self.list("Activities", &["activity", "start", "end"], rows.collect());
     }
 }

@@ -6,19 +6,28 @@ use super::Report;
 use super::axis::Axis;
 use super::svg::{self, Drawing, Key, Pen, Point, WIDTH};
 
-/// The seconds since the start, the best value so far, and the lower bound so far.
-type Moment = (f64, Option<Time>, Option<Time>);
+/// Where a search stood at one moment.
+pub struct Moment {
+    /// The time since the start.
+    pub seconds: f64,
+    /// The best value so far.
+    pub value: Option<Time>,
+    /// The lower bound so far.
+    pub bound: Option<Time>,
+}
 
 impl Report {
     /// Adds the course of a search that took `seconds`, if it found or proved anything.
     pub fn progress(&mut self, moments: &[Moment], seconds: f64, objective: &str) {
-        let best = changes(moments, |moment| moment.1);
-        let bound = changes(moments, |moment| moment.2);
+        let best = changes(moments, |moment| moment.value);
+        let bound = changes(moments, |moment| moment.bound);
         let values = || best.iter().chain(&bound).map(|point| point.1);
         let (Some(low), Some(high)) = (values().reduce(f64::min), values().reduce(f64::max)) else {
             return;
         };
-        let seconds = moments.last().map_or(seconds, |last| last.0.max(seconds));
+        let seconds = moments
+            .last()
+            .map_or(seconds, |last| last.seconds.max(seconds));
         let (per_second, unit) = if seconds < 2.0 {
             (1000.0, "ms")
         } else {
@@ -46,27 +55,14 @@ impl Report {
         ];
         for (series, pen) in [&best, &bound].into_iter().zip(pens) {
             let points: Vec<Point> = series.iter().map(place).collect();
-            let ends = points.iter().skip(1).map(|next| next.0).chain([across.end]);
-            let steps: Vec<Point> = points
-                .iter()
-                .zip(ends)
-                .flat_map(|(&point, end)| [point, (end, point.1)])
-                .collect();
-            drawing.line(&steps, pen);
-            points
-                .iter()
-                .rev()
-                .take(200)
-                .for_each(|&point| drawing.circle(point, 2.5, pen.colour, pen.colour));
+            drawing.steps(&points, across.end, pen);
+            for &point in points.iter().rev().take(200) {
+                drawing.circle(point, 2.5, pen.colour, pen.colour);
+            }
         }
         let name = format!("best {objective} found");
-        drawing.legend(
-            across.start,
-            [
-                (Key::Line(pens[0]), &*name),
-                (Key::Line(pens[1]), "lower bound"),
-            ],
-        );
+        let keys = pens.map(Key::Line).into_iter();
+        drawing.legend(across.start, keys.zip([&*name, "lower bound"]));
         self.add(
             "The search",
             "No schedule lies below the bound. Where the two lines meet, the result is proved.",
@@ -79,7 +75,7 @@ impl Report {
 fn changes(moments: &[Moment], quantity: fn(&Moment) -> Option<Time>) -> Vec<Point> {
     let known = moments
         .iter()
-        .filter_map(|moment| Some((moment.0, quantity(moment)?.to_f64())));
+        .filter_map(|moment| Some((moment.seconds, quantity(moment)?.to_f64())));
     let mut points: Vec<Point> = known.collect();
     points.dedup_by_key(|point| point.1);
     points

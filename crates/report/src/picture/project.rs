@@ -8,7 +8,7 @@ use taktline_model::project::{JobPlan, Load, Plan, Project, Resource};
 use super::Report;
 use super::axis::Axis;
 use super::gantt::{Bar, Gantt};
-use super::records::{Records, Value};
+use super::records::Value;
 use super::svg::{self, Anchor, Drawing, INK, Key, Pen, Point, WIDTH};
 
 const MOST_RESOURCES: usize = 12;
@@ -30,10 +30,9 @@ impl Report {
         let left = svg::label_width(gantt.rows.iter().map(String::as_str)).max(50.0) + 26.0;
         gantt.add_to(self, "Gantt chart", "A bar's height is the job's rate, as a share of its greatest. A diamond is a milestone.");
         self.resources(project, plan, left);
-        self.facts
-            .push(("jobs".into(), plan.jobs.len().to_string()));
+        self.fact("jobs", plan.jobs.len());
         let rows = plan.jobs.iter().flat_map(rows);
-        self.records = Some(Records::new("Rates", &["job", "from", "to", "rate"], rows));
+        self.list("Rates", &["job", "from", "to", "rate"], rows.collect());
     }
 
     fn resources(&mut self, project: &Project, plan: &Plan, left: f64) {
@@ -80,33 +79,15 @@ fn add_job(gantt: &mut Gantt, job: &JobPlan, max_rate: Option<Time>) {
     let peak = max_rate.or(job.rates.iter().map(|stretch| stretch.rate.0).max());
     gantt.bars.extend(job.rates.iter().map(|stretch| {
         let [from, to, rate] = [stretch.from.0, stretch.to.0, stretch.rate.0];
+        let what = format!("{}: rate {}", job.name, rate.to_decimal());
         Bar {
-            row,
-            start: from.to_f64(),
-            end: to.to_f64(),
             height: peak.map(|peak| rate.to_f64() / peak.to_f64()),
-            note: format!(
-                "{}: rate {} from {} to {}",
-                job.name,
-                rate.to_decimal(),
-                from.to_decimal(),
-                to.to_decimal()
-            ),
-            ..Bar::default()
+            ..Bar::span(row, 0, from, to, &what)
         }
     }));
     if let Some(finish) = job.finish.filter(|_| job.rates.is_empty()) {
-        let (time, note) = (
-            finish.0.to_f64(),
-            format!("{}: at {}", job.name, finish.0.to_decimal()),
-        );
-        gantt.bars.push(Bar {
-            row,
-            start: time,
-            end: time,
-            note,
-            ..Bar::default()
-        });
+        let what = format!("{}:", job.name);
+        gantt.bars.push(Bar::moment(row, 0, finish.0, &what));
     }
 }
 

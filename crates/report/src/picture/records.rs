@@ -1,10 +1,10 @@
 //! A schedule as rows, for a page's table and for CSV.
 
-use taktline_model::{Error, Result, Time, escape};
+use taktline_model::{Time, escape};
 
 pub struct Records {
     pub title: &'static str,
-    pub headings: Vec<String>,
+    pub headings: &'static [&'static str],
     pub rows: Vec<Vec<Value>>,
 }
 
@@ -39,32 +39,10 @@ impl<T: Into<Value>> From<Option<T>> for Value {
 }
 
 impl Records {
-    pub fn new(
-        title: &'static str,
-        headings: &[&str],
-        rows: impl IntoIterator<Item = Vec<Value>>,
-    ) -> Records {
-        let headings = headings.iter().map(|&heading| heading.into()).collect();
-        Records {
-            title,
-            headings,
-            rows: rows.into_iter().collect(),
-        }
-    }
-
-    pub fn csv(&self) -> Result<String> {
-        let failed = |cause: &dyn std::error::Error| Error::new(cause.to_string());
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        writer
-            .write_record(&self.headings)
-            .map_err(|cause| failed(&cause))?;
-        for row in &self.rows {
-            writer
-                .write_record(row.iter().map(Value::for_spreadsheet))
-                .map_err(|cause| failed(&cause))?;
-        }
-        String::from_utf8(writer.into_inner().map_err(|cause| failed(&cause))?)
-            .map_err(|cause| failed(&cause))
+    pub fn csv(&self) -> String {
+        let headings = self.headings.iter().map(ToString::to_string).collect();
+        let row = |row: &Vec<Value>| row.iter().map(Value::for_spreadsheet).collect();
+        escape::csv(std::iter::once(headings).chain(self.rows.iter().map(row)))
     }
 }
 

@@ -6,7 +6,6 @@ use taktline_model::shop::{Placement, Schedule, Shop};
 
 use super::Report;
 use super::gantt::{Bar, Gantt};
-use super::records::Records;
 
 impl Report {
     /// Adds a valid schedule of a shop.
@@ -45,46 +44,25 @@ impl Report {
                 .as_deref()
                 .and_then(|resource| rows.get(resource));
             let colour = gantt.colour_of(job(placement).unwrap_or("task"));
-            gantt.bars.push(Bar {
-                row: row.copied().unwrap_or(gantt.rows.len() - 1),
-                start: start.to_f64(),
-                end: end.to_f64(),
-                colour,
-                height: None,
-                label: placement.task.clone(),
-                note: format!(
-                    "{}: from {} to {}",
-                    placement.task,
-                    start.to_decimal(),
-                    end.to_decimal()
-                ),
-                outlined: chain.contains(&index),
-            });
+            let row = row.copied().unwrap_or(gantt.rows.len() - 1);
+            let mut bar = Bar::span(row, colour, start, end, &format!("{}:", placement.task));
+            bar.outlined = chain.contains(&index);
+            gantt.bars.push(bar.labelled(&placement.task));
         }
         gantt.add_to(self, "Gantt chart", "Each outlined task starts just as the one before it ends, so a delay in any of them delays the end.");
-        self.facts
-            .push(("tasks".into(), shop.tasks.len().to_string()));
+        self.fact("tasks", shop.tasks.len());
         let mut placements: Vec<&Placement> = schedule.tasks.iter().collect();
         placements.sort_by_key(|placement| placement.start);
         let row = |placement: &Placement| {
-            let Placement {
-                task,
-                resource,
-                start,
-                end,
-            } = placement;
             vec![
-                task.as_str().into(),
+                placement.task.as_str().into(),
                 job(placement).into(),
-                resource.as_deref().into(),
-                start.0.into(),
-                end.0.into(),
+                placement.resource.as_deref().into(),
+                placement.start.0.into(),
+                placement.end.0.into(),
             ]
         };
-        self.records = Some(Records::new(
-            "Tasks",
-            &["task", "job", "resource", "start", "end"],
-            placements.into_iter().map(row),
-        ));
+        let rows = placements.into_iter().map(row).collect();
+        self.list("Tasks", &["task", "job", "resource", "start", "end"], rows);
     }
 }

@@ -84,9 +84,8 @@ impl Pen {
 
     pub const fn dashed(colour: &'static str, width: f64) -> Pen {
         Pen {
-            colour,
-            width,
             dashed: true,
+            ..Pen::solid(colour, width)
         }
     }
 }
@@ -129,19 +128,13 @@ impl Drawing {
     }
 
     pub fn block(&mut self, corner: Point, size: Point, fill: &str, opacity: f64) {
-        self.rectangle(
-            corner,
-            size,
-            format_args!(r#"fill="{fill}" fill-opacity="{opacity}""#),
-        );
+        let style = format_args!(r#"fill="{fill}" fill-opacity="{opacity}""#);
+        self.rectangle(corner, size, style);
     }
 
     pub fn outline(&mut self, corner: Point, size: Point, colour: &str) {
-        self.rectangle(
-            corner,
-            size,
-            format_args!(r#"fill="none" stroke="{colour}" stroke-width="1.3""#),
-        );
+        let style = format_args!(r#"fill="none" stroke="{colour}" stroke-width="1.3""#);
+        self.rectangle(corner, size, style);
     }
 
     fn rectangle(&mut self, (x, y): Point, (width, height): Point, style: std::fmt::Arguments) {
@@ -151,18 +144,18 @@ impl Drawing {
     }
 
     pub fn line(&mut self, points: &[Point], pen: Pen) {
-        let Pen {
-            colour,
-            width,
-            dashed,
-        } = pen;
-        let dashes = if dashed {
-            r#" stroke-dasharray="4 3""#
-        } else {
-            ""
-        };
-        let points = spell(points);
+        let (points, colour, width) = (spell(points), pen.colour, pen.width);
+        let dashes = pen.dashed.then_some(r#" stroke-dasharray="4 3""#);
+        let dashes = dashes.unwrap_or_default();
         self.markup(format_args!(r#"<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#));
+    }
+
+    /// A line that keeps the level of each point up to the next, and of the last up to `end`.
+    pub fn steps(&mut self, points: &[Point], end: f64, pen: Pen) {
+        let ends = points.iter().skip(1).map(|next| next.0).chain([end]);
+        let step = |(&point, end): (&Point, f64)| [point, (end, point.1)];
+        let corners: Vec<Point> = points.iter().zip(ends).flat_map(step).collect();
+        self.line(&corners, pen);
     }
 
     pub fn area(&mut self, points: &[Point], fill: &str, opacity: f64) {
@@ -187,6 +180,16 @@ impl Drawing {
         self.markup(format_args!(
             r#"<text x="{x:.1}" y="{y:.1}" fill="{colour}"{anchor}>{text}</text>"#
         ));
+    }
+
+    /// Writes a row's name in a column of labels that starts at `left` and is `width` wide.
+    pub fn label(&mut self, (left, y): Point, width: f64, name: &str) {
+        self.text(
+            (left + width + 14.0, y),
+            Anchor::End,
+            INK,
+            &fit(name, width),
+        );
     }
 
     /// Adds a legend below what has been drawn.

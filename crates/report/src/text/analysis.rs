@@ -29,35 +29,21 @@ pub fn describe(found: &Findings, unit: Option<&str>, in_full: InFull) -> String
     } else {
         least
     };
-    let mut sections = vec![
+    let greatest = "the greatest cycle time";
+    let times = found.trajectory.as_ref();
+    super::sections([
         summary(found, unit),
-        found
-            .explanation
-            .iter()
-            .map(|line| format!("{line}\n"))
-            .collect(),
+        lines(&found.explanation),
         conflict(&found.conflict),
         critical(&found.critical_min, least, in_full.slack),
-        critical(
-            &found.critical_max,
-            "the greatest cycle time",
+        critical(&found.critical_max, greatest, in_full.slack),
+        slack(
+            found.slack.as_deref().unwrap_or_default(),
+            kept,
             in_full.slack,
         ),
-    ];
-    sections.extend(
-        found
-            .slack
-            .iter()
-            .map(|all| slack(all, kept, in_full.slack)),
-    );
-    sections.extend(
-        found
-            .trajectory
-            .iter()
-            .map(|it| trajectory(it, unit, in_full.trajectory)),
-    );
-    sections.retain(|section| !section.is_empty());
-    sections.join("\n")
+        times.map_or(String::new(), |it| trajectory(it, unit, in_full.trajectory)),
+    ])
 }
 
 /// The first firing of each transition, in the order of time.
@@ -71,6 +57,10 @@ pub fn firings(trajectory: &Firings) -> String {
     format!("{table}{}", more(firings.len(), 10 * MOST_ROWS))
 }
 
+fn lines(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("{line}\n")).collect()
+}
+
 fn more(rows: usize, shown: usize) -> String {
     match rows.saturating_sub(shown) {
         0 => String::new(),
@@ -81,12 +71,9 @@ fn more(rows: usize, shown: usize) -> String {
 fn summary(found: &Findings, unit: Option<&str>) -> String {
     let time = |time: &Exact| quantity(time.0, unit);
     let mut lines = Vec::new();
-    lines.extend(
-        found
-            .schedule
-            .iter()
-            .map(|schedule| format!("schedule: {schedule}")),
-    );
+    if let Some(schedule) = &found.schedule {
+        lines.push(format!("schedule: {schedule}"));
+    }
     if let Some(least) = &found.cycle_time_min {
         lines.push(format!("least cycle time: {}", time(least)));
         let greatest = found
@@ -99,19 +86,13 @@ fn summary(found: &Findings, unit: Option<&str>) -> String {
         let times: Vec<String> = found.cycle_times.iter().map(time).collect();
         lines.push(format!("cycle times of the regimes: {}", times.join(", ")));
     }
-    lines.extend(
-        found
-            .makespan
-            .iter()
-            .map(|it| format!("least makespan: {}", time(it))),
-    );
-    lines.extend(
-        found
-            .homogeneity
-            .iter()
-            .map(|it| format!("homogeneity: {it}")),
-    );
-    lines.iter().map(|line| format!("{line}\n")).collect()
+    if let Some(makespan) = &found.makespan {
+        lines.push(format!("least makespan: {}", time(makespan)));
+    }
+    if let Some(homogeneity) = found.homogeneity {
+        lines.push(format!("homogeneity: {homogeneity}"));
+    }
+    self::lines(&lines)
 }
 
 /// A table of bounds, with further columns after those that name them.
@@ -142,17 +123,9 @@ fn conflict(conflict: &[Bound]) -> String {
     if conflict.is_empty() {
         return String::new();
     }
-    let table = bounds(
-        conflict
-            .iter()
-            .take(MOST_ROWS)
-            .map(|bound| (bound, Vec::new())),
-        &[],
-    );
-    format!(
-        "The bounds that contradict each other:\n{table}{}",
-        more(conflict.len(), MOST_ROWS)
-    )
+    let rows = conflict.iter().take(MOST_ROWS).map(|it| (it, Vec::new()));
+    let (table, more) = (bounds(rows, &[]), more(conflict.len(), MOST_ROWS));
+    format!("The bounds that contradict each other:\n{table}{more}")
 }
 
 fn critical(critical: &[Critical], what: &str, in_full: bool) -> String {

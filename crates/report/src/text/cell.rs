@@ -13,68 +13,41 @@ struct View<'a> {
     cycle: &'a Cycle<'a>,
     schedule: &'a Schedule,
     spans: Vec<Span>,
+    order: Order,
     period: Time,
 }
 
 /// A valid schedule as text.
 pub fn describe(cell: &Cell, schedule: &Schedule) -> String {
-    let Ok(cycle) = cell.cycle() else {
-        return String::new();
-    };
-    let (Ok(spans), Ok(order)) = (cycle.spans(schedule), Order::of(&cycle, schedule)) else {
-        return String::new();
-    };
-    let view = View {
-        cycle: &cycle,
-        schedule,
-        spans,
-        period: schedule.cycle_time.0,
-    };
-    let mut sections = vec![view.output(&order)];
-    sections.extend(view.robots());
-    sections.extend(view.programmes(&order));
-    sections.extend(view.stays());
-    sections.extend(view.cleanings());
-    sections.extend(view.timeline());
-    sections.push(view.conventions());
-    sections.retain(|section| !section.is_empty());
-    sections.join("\n")
+    let text = View::show(cell, schedule, |view| {
+        let mut sections = vec![view.output()];
+        sections.extend(view.robots());
+        sections.extend(view.programmes());
+        sections.extend(view.stays());
+        sections.extend(view.cleanings());
+        sections.extend(view.timeline());
+        sections.push(view.conventions());
+        super::sections(sections)
+    });
+    text.unwrap_or_default()
 }
 
 /// A valid schedule's order as one word, or as one for each robot.
 pub fn order(cell: &Cell, schedule: &Schedule) -> String {
-    let word = || {
-        let cycle = cell.cycle().ok()?;
-        let (spans, order) = (
-            cycle.spans(schedule).ok()?,
-            Order::of(&cycle, schedule).ok()?,
-        );
-        let word = order.word(&cycle);
+    let text = View::show(cell, schedule, |view| {
+        let word = view.order.word(view.cycle);
         if cell.robots.is_empty() {
-            return Some(word);
+            return word;
         }
-        let of_robot = |name: &String| {
-            let makes = |operation: &Operation| {
-                schedule.moves[spans[operation.index].listed].robot.as_ref() == Some(name)
-            };
-            let own = word
-                .split(' ')
-                .zip(&order.operations)
-                .filter(|(_, operation)| makes(operation));
-            format!(
-                "{name}: {}",
-                own.map(|(entry, _)| entry).collect::<Vec<_>>().join(" ")
-            )
-        };
-        Some(
-            cell.robots
-                .iter()
-                .map(|robot| of_robot(&robot.name))
-                .collect::<Vec<_>>()
-                .join("; "),
-        )
-    };
-    word().unwrap_or_default()
+        let words = cell.robots.iter().map(|robot| {
+            let entries = word.split(' ').zip(&view.order.operations);
+            let own = entries.filter(|(_, operation)| view.makes(&robot.name, operation.index));
+            let own: Vec<&str> = own.map(|(entry, _)| entry).collect();
+            format!("{}: {}", robot.name, own.join(" "))
+        });
+        words.collect::<Vec<_>>().join("; ")
+    });
+    text.unwrap_or_default()
 }
 
 /// A time for a table: exact if a decimal is, and else to two places.
@@ -88,7 +61,24 @@ fn short(time: Time) -> String {
 }
 
 impl View<'_> {
-    fn output(&self, order: &Order) -> String {
+    fn show(cell: &Cell, schedule: &Schedule, text: impl Fn(&View) -> String) -> Option<String> {
+        let cycle = &cell.cycle().ok()?;
+        Some(text(&View {
+            cycle,
+            schedule,
+            spans: cycle.spans(schedule).ok()?,
+            order: Order::of(cycle, schedule).ok()?,
+            period: schedule.cycle_time.0,
+        }))
+    }
+
+    /// Whether a robot makes the move at `index`.
+    fn makes(&self, robot: &str, index: usize) -> bool {
+        let timed = &self.schedule.moves[self.spans[index].listed];
+        timed.robot.as_deref() == Some(robot)
+    }
+
+    fn output(&self) -> String {
         let (cell, parts) = (self.cycle.cell, self.cycle.parts.len());
         let mut facts = Vec::new();
         if parts > 1 {
@@ -104,27 +94,20 @@ impl View<'_> {
             format!("output: {}\n", facts.join(", "))
         };
         if !self.cycle.has_several_robots() {
-            text += &format!("order: {}\n", order.word(self.cycle));
+            text += &format!("order: {}\n", self.order.word(self.cycle));
         }
         text
     }
 
-    fn programmes(&self, order: &Order) -> Vec<String> {
-        let robots = &self.cycle.cell.robots;
+    fn programmes(&self) -> Vec<String> {
+        let (robots, operations) = (&self.cycle.cell.robots, &self.order.operations);
         if robots.is_empty() {
-            return vec![format!(
-                "The robot's programme\n{}",
-                self.programme(&order.operations)
-            )];
+            let programme = self.programme(operations);
+            return vec![format!("The robot's programme\n{programme}")];
         }
         let programme = |name: &String| {
-            let makes = |operation: &Operation| {
-                self.schedule.moves[self.spans[operation.index].listed]
-                    .robot
-                    .as_ref()
-                    == Some(name)
-            };
-            let own: Vec<Operation> = order.operations.iter().copied().filter(makes).collect();
+            let mut own = operations.clone();
+            own.retain(|operation| self.makes(name, operation.index));
             match own.is_empty() {
                 true => format!("{name} makes no move\n"),
                 false => format!("The programme of {name}\n{}", self.programme(&own)),

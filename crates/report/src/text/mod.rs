@@ -11,14 +11,20 @@ mod table;
 
 pub use table::Table;
 use taktline_model::Time;
+use taktline_model::event_graph::amount;
 
 /// A time with its unit, and with its decimal value when it is a fraction: `884/3 s (about 294.67)`.
 pub fn quantity(time: Time, unit: Option<&str>) -> String {
-    let exact = time.to_decimal();
-    let unit = unit.map(|unit| format!(" {unit}")).unwrap_or_default();
-    if exact.contains('/') {
-        format!("{exact}{unit} (about {:.2})", time.to_f64())
+    let exact = amount(time, unit);
+    if time.to_decimal().contains('/') {
+        format!("{exact} (about {:.2})", time.to_f64())
     } else {
-        format!("{exact}{unit}")
+        exact
     }
+}
+
+/// The sections that have any text, with a blank line between them.
+pub fn sections(all: impl IntoIterator<Item = String>) -> String {
+    let shown: Vec<String> = all.into_iter().filter(|text| !text.is_empty()).collect();
+    shown.join("\n")
 }

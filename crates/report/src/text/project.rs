@@ -13,18 +13,13 @@ const MOST_RATES: usize = 4;
 pub fn describe(project: &Project, plan: &Plan) -> String {
     let mut by_price: Vec<&JobPlan> = plan.jobs.iter().collect();
     by_price.sort_by(|a, b| b.shadow_price.total_cmp(&a.shadow_price));
-    let parts = [
+    super::sections([
         summary(project, plan),
         jobs(&by_price),
         resources(project, plan),
         holdup(&by_price),
         precision(plan),
-    ];
-    parts
-        .into_iter()
-        .filter(|part| !part.is_empty())
-        .collect::<Vec<_>>()
-        .join("\n")
+    ])
 }
 
 fn summary(project: &Project, plan: &Plan) -> String {
@@ -136,11 +131,12 @@ fn time_used_up(resource: &Resource, loads: &[Load]) -> f64 {
     for load in loads {
         let was_empty =
             std::mem::replace(&mut empty, reaches(load.drawn.rough, load.arrived.rough));
-        if if resource.storable {
+        let is_used_up = if resource.storable {
             was_empty && empty
         } else {
             reaches(load.used.rough, load.supply.rough)
-        } {
+        };
+        if is_used_up {
             time += load.to.to_f64() - load.from.to_f64();
         }
     }

@@ -21,32 +21,30 @@ impl Table {
         self.rows.push(entries.into_iter().collect());
     }
 
-    /// A column's width, and whether it holds only numbers.
-    fn layout(&self, column: usize) -> (usize, bool) {
+    fn column(&self, column: usize) -> Column {
         let entries = || self.rows.iter().filter_map(|row| row.get(column));
-        let is_number = |entry: &String| {
-            entry
-                .chars()
-                .all(|c| c.is_ascii_digit() || "./-%".contains(c))
-        };
-        (
-            entries()
-                .map(|entry| entry.chars().count())
-                .max()
-                .unwrap_or(0),
-            entries().skip(1).all(is_number),
-        )
+        let is_numeric = |sign: char| sign.is_ascii_digit() || "./-%".contains(sign);
+        let widths = entries().map(|entry| entry.chars().count());
+        Column {
+            width: widths.max().unwrap_or(0),
+            numeric: entries().skip(1).all(|entry| entry.chars().all(is_numeric)),
+        }
     }
+}
+
+struct Column {
+    width: usize,
+    numeric: bool,
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let layout: Vec<_> = (0..self.rows[0].len())
-            .map(|column| self.layout(column))
+            .map(|column| self.column(column))
             .collect();
         for row in &self.rows {
             let mut line = String::new();
-            for (entry, &(width, numeric)) in row.iter().zip(&layout) {
+            for (entry, &Column { width, numeric }) in row.iter().zip(&layout) {
                 let padding = " ".repeat(width - entry.chars().count());
                 line += &if numeric {
                     format!("  {padding}{entry}")

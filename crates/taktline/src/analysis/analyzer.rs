@@ -94,6 +94,7 @@ impl Analyzer {
     /// Analyses a problem. An inconsistent one is an answer, not an error.
     pub fn analyze(&self, problem: &impl AsRef<Problem>) -> Result<Analysis> {
         let (problem, started) = (problem.as_ref(), Instant::now());
+        let _span = tracing::info_span!("analyze").entered();
         let findings = self.findings(problem, self.request_from(started))?;
         Ok(Analysis {
             problem: problem.clone(),

@@ -3,7 +3,7 @@
 use taktline_model::event_graph::{self as found, Side};
 use taktline_model::{Exact, Time};
 
-fn times(times: &[Exact]) -> Vec<Time> {
+pub(super) fn times(times: &[Exact]) -> Vec<Time> {
     times.iter().map(|time| time.0).collect()
 }
 
@@ -105,29 +105,20 @@ impl<'a> Trajectory<'a> {
 
     /// The mode of each step; empty unless the system is switched.
     pub fn modes(self) -> Vec<&'a str> {
-        self.0
-            .steps
-            .iter()
-            .filter_map(|step| step.mode.as_deref())
-            .collect()
+        let steps = self.0.steps.iter();
+        steps.filter_map(|step| step.mode.as_deref()).collect()
     }
 
     /// The earliest times, by step and then by event.
     pub fn earliest(self) -> Vec<Vec<Time>> {
-        self.0
-            .steps
-            .iter()
-            .map(|step| times(&step.earliest))
-            .collect()
+        let steps = self.0.steps.iter();
+        steps.map(|step| times(&step.earliest)).collect()
     }
 
     /// The latest times, by step and then by event.
     pub fn latest(self) -> Vec<Vec<Time>> {
-        self.0
-            .steps
-            .iter()
-            .map(|step| times(&step.latest))
-            .collect()
+        let steps = self.0.steps.iter();
+        steps.map(|step| times(&step.latest)).collect()
     }
 
     /// The step, from 0, from which all repeat for ever at the last cycle time; none if the run ends.

@@ -186,6 +186,7 @@ impl<S: serde::de::DeserializeOwned> Saved<S> {
         let Some((best, others)) = self.schedules.split_first() else {
             return Vec::new();
         };
+        let _span = tracing::info_span!("verify").entered();
         let mut violations = kind.verify(best);
         // Only a valid schedule has a value that can refute a claim.
         if violations.is_empty() {

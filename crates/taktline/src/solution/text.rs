@@ -32,10 +32,7 @@ impl Solution {
     }
 
     fn summary(&self, unit: Option<&str>) -> Vec<String> {
-        let name = match self.problem.name() {
-            "" => self.problem.kind(),
-            name => name,
-        };
+        let name = self.problem.title();
         let mut lines = vec![format!(
             "{name}: {}, {} ({})",
             self.status,
@@ -65,10 +62,6 @@ impl Solution {
             (Status::Infeasible, None) => "no schedule exists",
             _ => "stopped before any schedule was found",
         }
-    }
-
-    fn label(&self) -> String {
-        self.objective().replace('_', " ")
     }
 
     fn ranking<K: Kind>(&self, kind: &K) -> String {

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
+use std::{panic, thread};
 
 use taktline_model::{Error, Outcome, Result, Status, Time};
 use taktline_search::Watcher;
@@ -21,6 +22,13 @@ type ProgressListener = dyn Fn(Progress) + Send + Sync;
 pub(super) struct Listeners {
     pub improvement: Option<Arc<ImprovementListener>>,
     pub progress: Option<Arc<ProgressListener>>,
+}
+
+/// Whether schedules are serialised while they are verified, or after that.
+#[derive(Clone, Copy)]
+pub(super) enum Pace {
+    InTurn,
+    Overlapped,
 }
 
 /// Watches one search.
@@ -56,20 +64,17 @@ impl<'a, K: Kind> Recorder<'a, K> {
     }
 
     /// Verifies the search's outcome and makes it a solution.
-    pub fn finish(self, outcome: Outcome<K::Schedule>) -> Result<Solution> {
-        for schedule in &outcome.schedules {
-            self.verify(schedule)?;
-        }
-        let best = outcome.schedules.first();
-        let value = best.map(|best| self.kind.value(best));
+    pub fn finish(self, outcome: Outcome<K::Schedule>, pace: Pace) -> Result<Solution> {
+        let schedules = self.accept(&outcome.schedules, pace)?;
+        let value = schedules.first().map(|best| best.value);
         let lower_bound = match outcome.status {
             Status::Optimal => outcome.lower_bound.or(value),
             _ => outcome.lower_bound,
         };
         check_claims(outcome.status, value, lower_bound)?;
         // A search need not report its last schedule, but a listener must hear of it.
-        if let Some(best) = best {
-            self.improved(best);
+        if let Some(best) = schedules.first() {
+            self.improve(best.value, || Ok(vec![best.clone()]));
         }
         let mut record = self.record();
         if let Some(fault) = record.fault.take() {
@@ -86,7 +91,7 @@ impl<'a, K: Kind> Recorder<'a, K> {
         self.note(&mut record);
         Ok(Solution {
             explanation: outcome.explanation,
-            ..self.solution(outcome.status, &outcome.schedules, &record)?
+            ..self.solution(outcome.status, schedules, &record)
         })
     }
 
@@ -94,13 +99,26 @@ impl<'a, K: Kind> Recorder<'a, K> {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn verify(&self, schedule: &K::Schedule) -> Result<()> {
-        match self.kind.verify(schedule).first() {
-            Some(violation) => Err(Error::internal(&format!(
-                "a schedule failed the verifier ({violation})"
-            ))),
-            None => Ok(()),
-        }
+    /// The schedules as a solution keeps them, if all pass the verifier.
+    fn accept(&self, schedules: &[K::Schedule], pace: Pace) -> Result<Vec<Schedule>> {
+        let _span = tracing::info_span!("verify").entered();
+        let serialise = || Schedule::all(self.kind, schedules);
+        thread::scope(|scope| {
+            let helper = match pace {
+                Pace::Overlapped => thread::Builder::new().spawn_scoped(scope, serialise).ok(),
+                Pace::InTurn => None,
+            };
+
+            let mut violations = schedules.iter().flat_map(|one| self.kind.verify(one));
+            if let Some(violation) = violations.next() {
+                let cause = format!("a schedule failed the verifier ({violation})");
+                return Err(Error::internal(&cause));
+            }
+            match helper {
+                Some(helper) => helper.join().unwrap_or_else(|it| panic::resume_unwind(it)),
+                None => serialise(),
+            }
+        })
     }
 
     fn note(&self, record: &mut Record) {
@@ -114,50 +132,43 @@ impl<'a, K: Kind> Recorder<'a, K> {
         }
     }
 
-    fn solution(
-        &self,
-        status: Status,
-        schedules: &[K::Schedule],
-        record: &Record,
-    ) -> Result<Solution> {
-        Ok(Solution {
+    fn solution(&self, status: Status, schedules: Vec<Schedule>, record: &Record) -> Solution {
+        Solution {
             problem: self.problem.clone(),
             status,
-            schedules: Schedule::all(self.kind, schedules)?,
+            schedules,
             lower_bound: record.now.lower_bound,
             target: None,
             explanation: Vec::new(),
             seconds: record.now.seconds,
             progress: record.history.clone(),
-        })
+        }
     }
 
-    fn announce(&self, schedule: &K::Schedule, record: &Record) -> Result<()> {
-        if let Some(listener) = &self.listeners.improvement {
-            self.verify(schedule)?;
-            let schedules = std::slice::from_ref(schedule);
-            listener(&self.solution(Status::Feasible, schedules, record)?);
+    /// Notes a value if it is the best so far. Only a listener needs the `accepted` schedule.
+    fn improve(&self, value: Time, accepted: impl FnOnce() -> Result<Vec<Schedule>>) {
+        let mut record = self.record();
+        if record.now.value.is_some_and(|best| best <= value) {
+            return;
         }
-        Ok(())
+        let announced = check_bound(Some(value), record.now.lower_bound).and_then(|()| {
+            record.now.value = Some(value);
+            self.note(&mut record);
+            if let Some(listener) = &self.listeners.improvement {
+                listener(&self.solution(Status::Feasible, accepted()?, &record));
+            }
+            Ok(())
+        });
+        if let Err(fault) = announced {
+            record.fault.get_or_insert(fault);
+        }
     }
 }
 
 impl<K: Kind> Watcher<K::Schedule> for Recorder<'_, K> {
     fn improved(&self, schedule: &K::Schedule) {
-        let value = self.kind.value(schedule);
-        let mut record = self.record();
-        if record.now.value.is_some_and(|best| best <= value) {
-            return;
-        }
-        if let Err(fault) = check_bound(Some(value), record.now.lower_bound) {
-            record.fault.get_or_insert(fault);
-            return;
-        }
-        record.now.value = Some(value);
-        self.note(&mut record);
-        if let Err(fault) = self.announce(schedule, &record) {
-            record.fault.get_or_insert(fault);
-        }
+        let accept = || self.accept(std::slice::from_ref(schedule), Pace::InTurn);
+        self.improve(self.kind.value(schedule), accept);
     }
 
     fn bounded(&self, bound: Time) {

@@ -12,8 +12,7 @@ const RIM: f64 = 96.0;
 const FLOOR: f64 = 140.0;
 
 pub(super) fn add(line: &Line, report: &mut Report) {
-    let ways = line.robots.iter().flat_map(|robot| &robot.way.points);
-    let levels = ways.map(|point| point.1).fold(line.top_level(), f64::max) + 1.0;
+    let levels = line.top_level() + 1.0;
     let width = WIDTH.max(15.0 * levels + 80.0);
     let pitch = ((width - 80.0) / levels).min(130.0);
     let reach = pitch * (levels - 1.0) / 2.0;
@@ -44,16 +43,12 @@ pub(super) fn add(line: &Line, report: &mut Report) {
 }
 
 fn draw_stations(drawing: &mut Drawing, line: &Line, axis: &Axis, (pitch, tank): (f64, f64)) {
-    let labels = svg::label_width(line.stations.iter().map(|station| &*station.name)).min(130.0);
+    let labels = svg::label_width(line.station_names()).min(130.0);
     let upright = labels <= pitch;
     for (index, station) in line.stations.iter().enumerate() {
         let (x, name) = (axis.at(station.level), svg::fit(&station.name, labels));
         let (left, right) = (x - tank / 2.0, x + tank / 2.0);
-        if line
-            .stays
-            .iter()
-            .any(|stay| line.moves[stay.drop].to == index)
-        {
+        if line.stays_in(index).next().is_some() {
             drawing.block((left, RIM + 5.0), (tank, FLOOR - RIM - 5.0), "#e3f0f9", 1.0);
             drawing.line(
                 &[(left, RIM), (left, FLOOR), (right, FLOOR), (right, RIM)],
@@ -86,7 +81,7 @@ fn motion(line: &Line, axis: &Axis, tank: f64, unit: Option<&str>) -> Value {
         json!({"name": name, "way": way, "loads": loads.collect::<Value>()})
     });
     let stations = line.stations.iter().enumerate().map(|(index, station)| {
-        let stays = line.stays.iter().filter(|stay| line.moves[stay.drop].to == index);
+        let stays = line.stays_in(index);
         let stays = stays.map(|stay| json!({"times": line.in_cycle(line.times(stay)), "colour": svg::colour(line.moves[stay.drop].product)}));
         json!({"x": x(station.level), "stays": stays.collect::<Value>()})
     });

@@ -63,12 +63,8 @@ impl Report {
 }
 
 fn way(problem: &HoistBenchmark, line: &Line, robot: usize) -> Way {
-    let mut own: Vec<&Move> = line
-        .moves
-        .iter()
-        .filter(|timed| timed.robot == robot)
-        .collect();
-    own.sort_by_key(|timed| timed.rank(line.period));
+    let moves = line.moves_in_order().map(|index| &line.moves[index]);
+    let own: Vec<&Move> = moves.filter(|timed| timed.robot == robot).collect();
     let ends = |(timed, next): (&&Move, &&Move)| {
         let (start, end) = line.in_cycle((timed.start, timed.end));
         let empty = problem.gap(timed.from, next.from) - problem.carry(timed.from);

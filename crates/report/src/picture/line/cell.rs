@@ -9,7 +9,7 @@ use taktline_model::event_graph::{Findings, Side};
 use taktline_model::{Exact, Time};
 
 use super::way::{Visit, Way, interpolate};
-use super::{Line, Move, Robot, Station, Stay};
+use super::{Cleaning, Line, Move, Robot, Station, Stay};
 use crate::picture::Report;
 use crate::picture::gantt::{Bar, Gantt};
 use crate::picture::svg::Point;
@@ -31,17 +31,18 @@ impl Report {
             None => line.mark_tight_stays(),
         }
         let parts = cycle.parts.len();
-        self.facts.push(match cell.units_per_hour() {
-            Some(hour) => (
-                "parts per hour".into(),
-                format!("{:.2}", parts as f64 * hour.to_f64() / period.to_f64()),
-            ),
-            None => ("parts per cycle".into(), parts.to_string()),
-        });
+        match cell.units_per_hour() {
+            Some(hour) => {
+                let rate = parts as f64 * hour.to_f64() / period.to_f64();
+                self.fact("parts per hour", format!("{rate:.2}"));
+            }
+            None => self.fact("parts per cycle", parts),
+        }
         line.add_to(self);
         if let Some(timeline) = &schedule.timeline {
             let caption = "Every stay, from an empty line to an empty line.";
-            whole_run(&cycle, timeline).add_to(self, "Start-up to shut-down", caption);
+            line.whole_run(&cycle, timeline)
+                .add_to(self, "Start-up to shut-down", caption);
         }
     }
 }
@@ -75,11 +76,13 @@ impl Line {
                 .stations
                 .iter()
                 .position(|station| station.name == cleaning.station)?;
-            Some((
+            let start = cleaning.start.0;
+            let end = start + cell.stations[station].cleaning?.time;
+            Some(Cleaning {
                 station,
-                cleaning.start.0,
-                cleaning.start.0 + cell.stations[station].cleaning?.time,
-            ))
+                start,
+                end,
+            })
         };
         let layout = Layout::of(cell, &schedule.paths);
         let stations = cell.stations.iter().zip(&layout.levels);
@@ -147,51 +150,51 @@ impl Line {
     /// Where and when a robot lifts and lowers, in order.
     fn visits(&self, cycle: &Cycle, robot: usize) -> Vec<Visit> {
         let two_arms = cycle.cell.has_two_arms();
-        let mut own: Vec<usize> = (0..self.moves.len())
-            .filter(|&index| self.moves[index].robot == robot)
-            .collect();
-        own.sort_by_key(|&index| self.moves[index].rank(self.period));
-        // A station, the times there, and the loaded trip that follows if it is known.
-        let mut stops: Vec<(usize, (f64, f64), Option<Time>)> = Vec::new();
-        for index in own {
+        let mut stops = Vec::new();
+        for index in self.moves_in_order() {
             let (timed, step) = (&self.moves[index], &cycle.moves[index]);
+            if timed.robot != robot {
+                continue;
+            }
             let lift = self.in_cycle((timed.start, timed.start + step.lift));
             let end = self.in_cycle((timed.start, timed.end)).1;
-            if two_arms {
-                stops.extend([
-                    (step.from, lift, None),
-                    (
-                        step.to,
-                        self.in_cycle((timed.end - step.lower, timed.end)),
-                        None,
-                    ),
-                ]);
+            let (ride, lower) = if two_arms {
+                (None, self.in_cycle((timed.end - step.lower, timed.end)))
             } else {
                 let ride = step.carry - step.lift - step.lower;
-                stops.extend([
-                    (step.from, lift, Some(ride)),
-                    (step.to, (end - step.lower.to_f64(), end), None),
-                ]);
-            }
+                (Some(ride), (end - step.lower.to_f64(), end))
+            };
+            let stop = |station, times, ride| Stop {
+                station,
+                times,
+                ride,
+            };
+            stops.extend([stop(step.from, lift, ride), stop(step.to, lower, None)]);
         }
         // With two arms, moves overlap.
         if two_arms {
-            stops.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+            stops.sort_by(|a, b| a.times.0.total_cmp(&b.times.0));
         }
+        let visit = |(stop, next): (&Stop, &Stop)| {
+            let empty = || cycle.travel_of(robot, stop.station, next.station);
+            Visit {
+                start: stop.times.0,
+                end: stop.times.1,
+                level: self.stations[stop.station].level,
+                trip: stop.ride.unwrap_or_else(empty).to_f64(),
+            }
+        };
         let following = stops.iter().cycle().skip(1);
-        let visits = stops
-            .iter()
-            .zip(following)
-            .map(|(&(station, (start, end), ride), next)| Visit {
-                start,
-                end,
-                level: self.stations[station].level,
-                trip: ride
-                    .unwrap_or_else(|| cycle.travel_of(robot, station, next.0))
-                    .to_f64(),
-            });
-        visits.collect()
+        stops.iter().zip(following).map(visit).collect()
     }
+}
+
+/// A robot lifts or lowers at a station.
+struct Stop {
+    station: usize,
+    times: (f64, f64),
+    /// The loaded trip that follows, if it is known.
+    ride: Option<Time>,
 }
 
 /// The levels of a cell's stations, and the map from positions to levels.
@@ -286,48 +289,31 @@ impl Layout {
     }
 }
 
-/// A row per station, with a bar for each stay and a diamond where a part leaves.
-fn whole_run(cycle: &Cycle, timeline: &Timeline) -> Gantt {
-    let cell = cycle.cell;
-    let mut gantt = Gantt {
-        rows: cell
-            .stations
-            .iter()
-            .map(|station| station.name.clone())
-            .collect(),
-        colours: cell
-            .products
-            .iter()
-            .map(|product| product.name.clone())
-            .collect(),
-        ..Gantt::default()
-    };
-    let mut moves: Vec<_> = timeline.moves.iter().collect();
-    moves.sort_by_key(|timed| (&timed.product, timed.cycle, timed.copy, timed.step));
-    for (position, timed) in moves.iter().enumerate() {
-        let Some(index) = cycle.find(&timed.product, timed.copy, timed.step) else {
-            continue;
+impl Line {
+    /// A row per station, with a bar for each stay and a diamond where a part leaves.
+    fn whole_run(&self, cycle: &Cycle, timeline: &Timeline) -> Gantt {
+        let mut gantt = Gantt {
+            rows: self.station_names().map(String::from).collect(),
+            colours: self.products.clone(),
+            ..Gantt::default()
         };
-        let step = &cycle.moves[index];
-        let start = timed.start.0 + step.carry + timed.wait.0;
-        let lift = moves
-            .get(position + 1)
-            .filter(|next| next.step == timed.step + 1);
-        let end = lift.map_or(start, |next| next.start.0);
-        let (part, from, to) = (
-            cycle.part_name(step.part),
-            start.to_decimal(),
-            end.to_decimal(),
-        );
-        gantt.bars.push(Bar {
-            row: step.to,
-            start: start.to_f64(),
-            end: end.to_f64(),
-            colour: step.product,
-            label: (timed.cycle + 1).to_string(),
-            note: format!("{part} of cycle {}: from {from} to {to}", timed.cycle + 1),
-            ..Bar::default()
-        });
+        let mut moves: Vec<_> = timeline.moves.iter().collect();
+        moves.sort_by_key(|timed| (&timed.product, timed.cycle, timed.copy, timed.step));
+        for (position, timed) in moves.iter().enumerate() {
+            let Some(index) = cycle.find(&timed.product, timed.copy, timed.step) else {
+                continue;
+            };
+            let step = &cycle.moves[index];
+            let start = timed.start.0 + step.carry + timed.wait.0;
+            let lift = moves
+                .get(position + 1)
+                .filter(|next| next.step == timed.step + 1);
+            let end = lift.map_or(start, |next| next.start.0);
+            let number = (timed.cycle + 1).to_string();
+            let what = format!("{} of cycle {number}:", cycle.part_name(step.part));
+            let bar = Bar::span(step.to, step.product, start, end, &what);
+            gantt.bars.push(bar.labelled(&number));
+        }
+        gantt
     }
-    gantt
 }

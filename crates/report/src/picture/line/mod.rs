@@ -17,8 +17,8 @@ use taktline_model::event_graph::Side;
 
 use self::way::Way;
 use super::Report;
-use super::records::{Records, Value};
-use super::svg::{self, Key};
+use super::records::Value;
+use super::svg::{self, CRITICAL, Key};
 
 struct Line {
     period: Time,
@@ -27,8 +27,7 @@ struct Line {
     robots: Vec<Robot>,
     moves: Vec<Move>,
     stays: Vec<Stay>,
-    /// A station, and when its cleaning starts and ends.
-    cleanings: Vec<(usize, Time, Time)>,
+    cleanings: Vec<Cleaning>,
     /// What it means for a stay to be marked.
     mark: &'static str,
 }
@@ -57,6 +56,12 @@ struct Move {
     end: Time,
 }
 
+struct Cleaning {
+    station: usize,
+    start: Time,
+    end: Time,
+}
+
 struct Stay {
     /// The move that brings the part. The next one takes it away.
     drop: usize,
@@ -80,7 +85,7 @@ impl Line {
             report.add("Stays and their windows", caption, windows::draw(self));
         }
         robots::add(self, report);
-        report.records = Some(self.programme());
+        self.list_programme(report);
     }
 
     /// When a stay starts and ends.
@@ -119,11 +124,36 @@ impl Line {
         std::iter::once((start, end.min(period))).chain(rest.map(move |end| (0.0, end.min(period))))
     }
 
+    /// The highest level that a station has or a robot reaches.
     fn top_level(&self) -> f64 {
-        self.stations
-            .iter()
-            .map(|station| station.level)
-            .fold(0.0, f64::max)
+        let ways = self.robots.iter().flat_map(|robot| &robot.way.points);
+        let stations = self.stations.iter().map(|station| station.level);
+        stations.chain(ways.map(|way| way.1)).fold(0.0, f64::max)
+    }
+
+    fn station_names(&self) -> impl Iterator<Item = &str> {
+        self.stations.iter().map(|station| &*station.name)
+    }
+
+    fn stays_in(&self, station: usize) -> impl Iterator<Item = &Stay> {
+        let is_here = move |stay: &&Stay| self.moves[stay.drop].to == station;
+        self.stays.iter().filter(is_here)
+    }
+
+    /// The positions of the moves, as they are made. Of two that start together, one takes no time.
+    fn moves_in_order(&self) -> impl Iterator<Item = usize> {
+        let mut order: Vec<usize> = (0..self.moves.len()).collect();
+        order.sort_by_key(|&index| {
+            let Move { start, end, .. } = self.moves[index];
+            (phase(start, self.period), end - start)
+        });
+        order.into_iter()
+    }
+
+    /// The legend's entry for marked stays, if there are any.
+    fn mark_key(&self, key: fn(&'static str) -> Key) -> Option<(Key, &str)> {
+        let is_marked = self.stays.iter().any(|stay| stay.critical.is_some());
+        is_marked.then_some((key(CRITICAL), self.mark))
     }
 
     fn product_keys(&self) -> impl Iterator<Item = (Key, &str)> {
@@ -157,9 +187,7 @@ impl Line {
     }
 
     /// Every move in the order of time, with the stay that it begins.
-    fn programme(&self) -> Records {
-        let mut order: Vec<usize> = (0..self.moves.len()).collect();
-        order.sort_by_key(|&index| self.moves[index].rank(self.period));
+    fn list_programme(&self, report: &mut Report) {
         let row = |index: usize| {
             let step = &self.moves[index];
             let stay = self.stays.iter().find(|stay| stay.drop == index);
@@ -180,7 +208,7 @@ impl Line {
                 self.period.into(),
             ]
         };
-        let headings = [
+        let headings = &[
             "start",
             "end",
             "robot",
@@ -194,13 +222,7 @@ impl Line {
             "max",
             "cycle_time",
         ];
-        Records::new("The programme", &headings, order.into_iter().map(row))
-    }
-}
-
-impl Move {
-    /// Sorts moves in the order in which they are made. Of two that start together, one takes no time.
-    fn rank(&self, period: Time) -> (Time, Time) {
-        (phase(self.start, period), self.end - self.start)
+        let rows = self.moves_in_order().map(row).collect();
+        report.list("The programme", headings, rows);
     }
 }

@@ -3,7 +3,7 @@
 use super::Line;
 use crate::picture::Report;
 use crate::picture::axis::Axis;
-use crate::picture::svg::{self, Anchor, Drawing, INK, Key, MUTED, RULE, WIDTH};
+use crate::picture::svg::{self, Anchor, Drawing, Key, MUTED, RULE, WIDTH};
 
 const PITCH: f64 = 46.0;
 const EMPTY: &str = "#9aa5b1";
@@ -20,12 +20,7 @@ pub(super) fn add(line: &Line, report: &mut Report) {
     let period = line.period.to_f64();
     let names = line.robots.iter().map(|robot| &*robot.name);
     // The axis lines up with that of the time-way diagram.
-    let labels = svg::label_width(
-        line.stations
-            .iter()
-            .map(|station| &*station.name)
-            .chain(names),
-    );
+    let labels = svg::label_width(line.station_names().chain(names));
     let axis = Axis::new((0.0, period), (labels + 24.0, WIDTH - 24.0));
     let mut drawing = Drawing::new(WIDTH);
     let bottom = line.robots.len() as f64 * PITCH + 2.0;
@@ -54,12 +49,7 @@ pub(super) fn add(line: &Line, report: &mut Report) {
         let summary =
             format!("{loaded:.0}% loaded, {empty:.0}% travelling empty, {waiting:.0}% waiting");
         drawing.text((axis.start, top - 11.0), Anchor::Start, MUTED, &summary);
-        drawing.text(
-            (labels + 14.0, top + 10.0),
-            Anchor::End,
-            INK,
-            &svg::fit(&robot.name, labels),
-        );
+        drawing.label((0.0, top + 10.0), labels, &robot.name);
         busiest = busiest.max(busy);
     }
     let keys = [
@@ -72,7 +62,7 @@ pub(super) fn add(line: &Line, report: &mut Report) {
     } else {
         "robot busy"
     };
-    report.facts.push((label.into(), format!("{busiest:.0}%")));
+    report.fact(label, format!("{busiest:.0}%"));
     report.add(
         "Robot use",
         "A robot that never waits is the bottleneck itself.",

@@ -21,10 +21,9 @@ struct Frame<'a> {
 }
 
 pub(super) fn draw(line: &Line, time_label: &str) -> Drawing {
-    let ways = line.robots.iter().flat_map(|robot| &robot.way.points);
-    let top_level = ways.map(|point| point.1).fold(line.top_level(), f64::max);
+    let top_level = line.top_level();
     let pitch = (440.0 / top_level.max(1.0)).clamp(14.0, 46.0);
-    let labels = svg::label_width(line.stations.iter().map(|station| &*station.name));
+    let labels = svg::label_width(line.station_names());
     let time = Axis::new((0.0, line.period.to_f64()), (labels + 24.0, WIDTH - 24.0));
     let frame = Frame {
         line,
@@ -38,12 +37,7 @@ pub(super) fn draw(line: &Line, time_label: &str) -> Drawing {
     for (index, station) in line.stations.iter().enumerate() {
         let y = frame.place((0.0, station.level)).1;
         drawing.line(&[(time.start, y), (time.end, y)], Pen::solid(RULE, 1.0));
-        drawing.text(
-            (labels + 14.0, y),
-            Anchor::End,
-            INK,
-            &svg::fit(&station.name, labels),
-        );
+        drawing.label((0.0, y), labels, &station.name);
         frame.draw_stays(&mut drawing, index, y);
     }
     frame.draw_robots(&mut drawing);
@@ -52,11 +46,7 @@ pub(super) fn draw(line: &Line, time_label: &str) -> Drawing {
     drawing.markup(format_args!(
         r#"<path id="cursor" d="M{left:.1} {top}V{bottom:.1}" data-width="{width:.1}" stroke="{INK}" visibility="hidden"/>"#
     ));
-    let marked = line
-        .stays
-        .iter()
-        .any(|stay| stay.critical.is_some())
-        .then_some((Key::Outline(CRITICAL), line.mark));
+
     let cleaning = line
         .cleanings
         .first()
@@ -65,7 +55,7 @@ pub(super) fn draw(line: &Line, time_label: &str) -> Drawing {
         time.start,
         line.product_keys()
             .chain([(Key::Line(EMPTY), "empty robot")])
-            .chain(marked)
+            .chain(line.mark_key(Key::Outline))
             .chain(cleaning),
     );
     drawing
@@ -78,10 +68,7 @@ impl Frame<'_> {
 
     fn draw_stays(&self, drawing: &mut Drawing, station: usize, y: f64) {
         let line = self.line;
-        let here = line
-            .stays
-            .iter()
-            .filter(|stay| line.moves[stay.drop].to == station);
+        let here = line.stays_in(station);
         let pieces = |stay| {
             line.pieces(line.times(stay), MOST_LANES)
                 .map(move |piece| (stay, piece))
@@ -112,12 +99,8 @@ impl Frame<'_> {
                 }
             });
         }
-        for &(_, start, end) in line
-            .cleanings
-            .iter()
-            .filter(|cleaning| cleaning.0 == station)
-        {
-            for (x, width) in line.pieces((start, end), 2).map(span) {
+        for cleaning in line.cleanings.iter().filter(|it| it.station == station) {
+            for (x, width) in line.pieces((cleaning.start, cleaning.end), 2).map(span) {
                 drawing.noted("cleaning", |drawing| {
                     drawing.block((x, y - 3.0), (width, 6.0), MUTED, 1.0)
                 });

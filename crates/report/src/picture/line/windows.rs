@@ -39,28 +39,13 @@ pub(super) fn draw(line: &Line) -> Drawing {
             12.0 + (index % rows) as f64 * PITCH,
         );
         drawing.noted(&line.stay_note(stay), |drawing| {
-            drawing.text(
-                (left + labels + 14.0, y),
-                Anchor::End,
-                INK,
-                &svg::fit(name, labels),
-            );
-            draw_window(
-                drawing,
-                line,
-                stay,
-                (left + labels + 76.0, y),
-                width - labels - 226.0,
-            );
+            drawing.label((left, y), labels, name);
+            let start = (left + labels + 76.0, y);
+            draw_window(drawing, line, stay, start, width - labels - 226.0);
         });
     }
     drawing.height = rows as f64 * PITCH + 8.0;
-    let marked = line
-        .stays
-        .iter()
-        .any(|stay| stay.critical.is_some())
-        .then_some((Key::Dot(CRITICAL), line.mark));
-    drawing.legend(labels + 76.0, marked);
+    drawing.legend(labels + 76.0, line.mark_key(Key::Dot));
     drawing
 }
 

@@ -11,10 +11,8 @@ impl View<'_> {
         titles.extend(cell.track.iter().flat_map(|_| ["lowest", "highest"]));
         let mut table = Table::new(&titles);
         for name in cell.robots.iter().map(|robot| &robot.name) {
-            let own = self
-                .spans
-                .iter()
-                .filter(|span| self.schedule.moves[span.listed].robot.as_ref() == Some(name));
+            let own = (0..self.spans.len()).filter(|&index| self.makes(name, index));
+            let own = own.map(|index| self.spans[index]);
             let loaded: Time = own.clone().map(|span| span.end - span.start).sum();
             let share = format!("{:.0}%", 100.0 * loaded.to_f64() / self.period.to_f64());
             let path = self

@@ -103,7 +103,7 @@ fn a_literal_means_just_what_it_says() {
 
 #[test]
 fn a_fault_is_named_at_its_entry_in_both_syntaxes() {
-    for (old, new, words, columns) in [
+    for (old, new, words, (in_ron, in_json)) in [
         ("20", "60", "min 60 above max 45", (28, 30)),
         ("max", "mxa", "did you mean \"max\"?", (37, 41)),
         ("max", "min", "\"min\" is given twice", (37, 41)),
@@ -111,16 +111,10 @@ fn a_fault_is_named_at_its_entry_in_both_syntaxes() {
         ("45", "\"inf\"", "no limit", (37, 41)),
         ("20", "1/3", "fraction in quotes", (36, 38)),
     ] {
-        refuses(
-            edit(RON, old, new),
-            Ron,
-            &[words, &format!(":7:{}", columns.0)],
-        );
-        refuses(
-            edit(JSON, old, new),
-            Json,
-            &[words, &format!(":7:{}", columns.1)],
-        );
+        for (text, format, column) in [(RON, Ron, in_ron), (JSON, Json, in_json)] {
+            let place = format!(":7:{column}");
+            refuses(edit(text, old, new), format, &[words, &place]);
+        }
     }
     refuses_each(
         RON,
@@ -169,16 +163,8 @@ fn a_position_counts_characters_of_the_file_as_written() {
         "\"rinse\", \"min",
         "\"Spülen\", \"min",
     );
-    let column = text
-        .lines()
-        .nth(6)
-        .unwrap()
-        .split("\"mxa")
-        .next()
-        .unwrap()
-        .chars()
-        .count()
-        + 1;
+    let line = text.lines().nth(6).unwrap();
+    let column = line[..line.find("\"mxa").unwrap()].chars().count() + 1;
     refuses(text, Json, &["\"mxa\"", &format!(":7:{column}")]);
 }
 
@@ -242,16 +228,10 @@ fn a_newer_version_is_reported_before_any_other_fault() {
 
 #[test]
 fn deep_nesting_is_refused() {
-    refuses(
-        format!("Cell(travel: {}", "[".repeat(100_000)),
-        Ron,
-        &["nest more than 32"],
-    );
-    refuses(
-        format!("Cell(speed: {}", "Some(".repeat(100_000)),
-        Ron,
-        &["nest more than 32"],
-    );
+    for open in ["[", "Some("] {
+        let text = format!("Cell(travel: {}", open.repeat(100_000));
+        refuses(text, Ron, &["nest more than 32"]);
+    }
     refuses("{\"cell\":".repeat(100_000), Json, &["nest more than 32"]);
 }
 

@@ -1,12 +1,10 @@
 //! `taktline compare`: two batch runs, instance by instance.
 
-mod plot;
-
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
+use taktline::internal::{Curve, Table, solved_against_time};
 use taktline::{Error, Result};
-use taktline_report::text::Table;
 
 use crate::batch::folder::{Folder, Instance, Rows};
 use crate::batch::known::{Known, Verdict};
@@ -126,8 +124,10 @@ fn totals(labels: &[String; 2], pairs: &[Pair]) -> Table {
             table.row([title.into(), counts[0].to_string(), counts[1].to_string()]);
         }
     };
-    for (ending, status, _) in Ending::ALL {
-        add(status, &|pair, run| pair.rows[run].status == ending);
+    for ending in Ending::ALL {
+        add(&ending.to_string(), &|pair, run| {
+            pair.rows[run].status == ending
+        });
     }
     let wins = [Verdict::Miss, Verdict::Improvement];
     add("better result", &|pair, run| pair.verdict == wins[run]);
@@ -174,12 +174,12 @@ fn time_ratio(pairs: &[Pair]) -> Option<(f64, usize)> {
 }
 
 fn draw(file: &Path, labels: &[String; 2], pairs: &[Pair]) -> Result<()> {
-    let curves = [0, 1].map(|run| plot::Curve {
+    let curves = [0, 1].map(|run| Curve {
         label: &labels[run],
         seconds: pairs
             .iter()
             .filter_map(|pair| solved_in(pair.rows[run]))
             .collect(),
     });
-    output::save(file, &plot::solved_against_time(curves, pairs.len()))
+    output::save(file, &solved_against_time(curves, pairs.len()))
 }

@@ -25,49 +25,11 @@ pub const TEXTS: [(&str, Format); 5] = [
     (include_str!("small.sm"), Format::Psplib),
 ];
 
-/// What tends to upset a parser: structure, extremes, and characters of several bytes.
-const SPLINTERS: [&str; 40] = [
-    "(",
-    ")",
-    "[",
-    "]",
-    "{",
-    "}",
-    "\"",
-    "'",
-    ",",
-    ";",
-    ":",
-    "\n",
-    "\\",
-    "/*",
-    "<",
-    ">",
-    "&#0;",
-    "#",
-    "-",
-    ".",
-    "..",
-    "=",
-    "é",
-    "\u{a0}",
-    "∞",
-    "0",
-    "-1",
-    "1/0",
-    "0.1",
-    "1e30",
-    "1e-30",
-    "inf",
-    "2:30",
-    "1000000",
-    "4294967295",
-    "4294967296",
-    "9223372036854775807",
-    "18446744073709551615",
-    "999999999999999999999999999999",
-    "\"1/999999999989\"",
-];
+/// What tends to upset a parser, with a bar between: structure, and characters of several bytes.
+const SIGNS: &str = "(|)|[|]|{|}|\"|'|,|;|:|\n|\\|/*|<|>|&#0;|#|-|.|..|=|é|\u{a0}|∞";
+/// Likewise, numbers at the edges.
+const EXTREMES: &str = "0|-1|1/0|0.1|1e30|1e-30|inf|2:30|1000000|4294967295|4294967296|\
+    9223372036854775807|18446744073709551615|999999999999999999999999999999|\"1/999999999989\"";
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
     let start = random.random_range(0..=bytes.len());
@@ -78,9 +40,9 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
             .position(test)
             .map_or(bytes.len(), |index| at + index)
     };
-    let splinter = SPLINTERS[random.random_range(0..SPLINTERS.len())]
-        .as_bytes()
-        .to_vec();
+    let extremes: Vec<&str> = EXTREMES.split('|').collect();
+    let splinters: Vec<&str> = SIGNS.split('|').chain(EXTREMES.split('|')).collect();
+    let splinter = splinters[random.random_range(0..splinters.len())].into();
     let number = from(start, u8::is_ascii_digit);
     let line = from(start, |&byte| byte == b'\n');
     let line = line..from(bytes.len().min(line + 1), |&byte| byte == b'\n');
@@ -93,7 +55,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
         5 | 6 => (start..start, splinter),
         // Another number keeps the file well formed, and so reaches the checks behind the parser.
         _ => {
-            let extreme = SPLINTERS[random.random_range(25..SPLINTERS.len())];
+            let extreme = extremes[random.random_range(0..extremes.len())];
             (
                 number..from(number, |byte| !byte.is_ascii_digit()),
                 extreme.into(),

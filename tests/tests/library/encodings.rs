@@ -1,15 +1,13 @@
 //! Decoding, guessing the format, and the limits on any input.
 
 use taktline::Format::{self, Csv, Json, Pnml, Ron};
-use taktline::Problem;
+use taktline::{Problem, Result};
 use taktline_formats::{Source, xml};
 
-use crate::{read, refuses, starter};
+use crate::{fails, read, refuses, starter};
 
-fn text(bytes: &[u8]) -> Result<String, String> {
-    Source::from_bytes(bytes)
-        .text()
-        .map_err(|error| error.to_string())
+fn text(bytes: &[u8]) -> Result<String> {
+    Source::from_bytes(bytes).text()
 }
 
 fn samples() -> Vec<(String, Format)> {
@@ -53,65 +51,41 @@ fn every_format_reads_alike_in_every_form_of_unicode_without_being_named() {
 
 #[test]
 fn a_code_page_is_told_from_its_letters_or_refused() {
-    assert_eq!(
-        text(b"Sp\xfclen 60 \xb0C, Gr\xf6\xdfe").unwrap(),
-        "Spülen 60 °C, Größe"
-    );
-    assert_eq!(
-        text(b"\xcf\xf0\xee\xec\xfb\xe2\xea\xe0;20").unwrap(),
-        "Промывка;20"
-    );
-    assert_eq!(text(b"k\xb9piel, p\xb3ukanie").unwrap(), "kąpiel, płukanie");
+    for (bytes, word) in [
+        (
+            &b"Sp\xfclen 60 \xb0C, Gr\xf6\xdfe"[..],
+            "Spülen 60 °C, Größe",
+        ),
+        (b"5 \xb5m", "5 µm"),
+        (b"\xd8 5", "Ø 5"),
+        (b"\xcf\xf0\xee\xec\xfb\xe2\xea\xe0;20", "Промывка;20"),
+        (b"\xd6\xe8\xed\xea", "Цинк"),
+        (b"k\xb9piel, p\xb3ukanie", "kąpiel, płukanie"),
+    ] {
+        assert_eq!(text(bytes).unwrap(), word);
+    }
     // "Spülen" from DOS, "washing" in Shift JIS, and Korean in code page 949.
     for bytes in [
         &b"a\nSp\x81len"[..],
         b"a\n\x90\xf4\x8f\xf2",
         b"a\n\xb7\xf5\xbe\xa8 \xb9\xbc",
     ] {
-        let error = text(bytes).unwrap_err();
-        assert!(
-            error.contains("code page") && error.contains(":2:"),
-            "{error}"
-        );
+        fails(text(bytes), &["code page", ":2:"]);
     }
-    assert!(
-        text(b"Sp\xc3\xbclen, Sp\xfclen")
-            .unwrap_err()
-            .contains("mixes")
-    );
-    assert!(
-        text(b"\xff\xfea\0b")
-            .unwrap_err()
-            .contains("not valid UTF-16")
-    );
+    fails(text(b"Sp\xc3\xbclen, Sp\xfclen"), &["mixes"]);
+    fails(text(b"\xef\xbb\xbfa\xfc"), &["not valid UTF-8", ":1:2"]);
+    fails(text(b"\xff\xfea\0b"), &["not valid UTF-16", ":1:2"]);
 }
 
 #[test]
 fn xml_is_read_in_the_encoding_that_it_declares() {
     let declared = |name: &str, body: &[u8]| {
-        text(
-            &[
-                format!("<?xml version='1.0' encoding='{name}'?>").as_bytes(),
-                body,
-            ]
-            .concat(),
-        )
+        let head = format!("<?xml version='1.0' encoding='{name}'?>");
+        text(&[head.as_bytes(), body].concat()).map(|text| text.replace(&head, ""))
     };
-    assert!(
-        declared("iso-8859-7", b"<a>\xe1\xe2</a>")
-            .unwrap()
-            .ends_with("<a>αβ</a>")
-    );
-    assert!(
-        declared("iso-8859-1", "<a>ü</a>".as_bytes())
-            .unwrap()
-            .ends_with("<a>ü</a>")
-    );
-    assert!(
-        declared("klingon", b"<a/>")
-            .unwrap_err()
-            .contains("\"klingon\" is not known")
-    );
+    assert_eq!(declared("iso-8859-7", b"\xe1\xe2").unwrap(), "αβ");
+    assert_eq!(declared("iso-8859-1", "ü".as_bytes()).unwrap(), "ü");
+    fails(declared("klingon", b"<a/>"), &["\"klingon\" is not known"]);
 }
 
 #[test]
@@ -123,10 +97,7 @@ fn xml_past_its_limits_is_refused() {
         "<a><!--></a>-->",
         "<a><![CDATA[</a>]]>",
     ] {
-        assert!(
-            fault(&open.repeat(20_000)).contains("nest more than 100"),
-            "{open}"
-        );
+        fails(xml::parse(&open.repeat(20_000)), &["nest more than 100"]);
     }
     assert!(fault("<!DOCTYPE a [<!ENTITY b 'c'>]><a>&b;</a>").contains("entity"));
     let attributes: String = (0..500).map(|index| format!(" a{index}=''")).collect();
@@ -146,9 +117,7 @@ fn a_file_is_read_by_its_contents_when_its_extension_misleads() {
     let folder = tempfile::tempdir().unwrap();
     let load = |name: &str, contents: &str| {
         std::fs::write(folder.path().join(name), contents).unwrap();
-        Problem::load(folder.path().join(name))
-            .map(|problem| problem.kind())
-            .map_err(|error| error.to_string())
+        Problem::load(folder.path().join(name)).map(|problem| problem.kind())
     };
     for (name, format) in [
         ("a.json", Ron),
@@ -159,18 +128,9 @@ fn a_file_is_read_by_its_contents_when_its_extension_misleads() {
     ] {
         assert_eq!(load(name, &starter("cell", format)), Ok("cell"), "{name}");
     }
-    assert!(
-        load("a.txt", "Dear reader")
-            .unwrap_err()
-            .contains("--format")
-    );
-    assert!(load("a.ron", " \n").unwrap_err().contains("empty"));
-    assert!(
-        Problem::load(folder.path())
-            .unwrap_err()
-            .message()
-            .contains("folder")
-    );
+    fails(load("a.txt", "Dear reader"), &["--format"]);
+    fails(load("a.ron", " \n"), &["empty"]);
+    fails(Problem::load(folder.path()), &["a folder"]);
     refuses(b"\x1f\x8b\x08\0", Json, &["compressed"]);
 }
 
@@ -178,17 +138,7 @@ fn a_file_is_read_by_its_contents_when_its_extension_misleads() {
 fn an_input_past_the_size_limit_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len((64 << 20) + 1).unwrap();
-    assert!(
-        Problem::load(file.path())
-            .unwrap_err()
-            .message()
-            .contains("64 MiB")
-    );
+    fails(Problem::load(file.path()), &["64 MiB"]);
     #[cfg(unix)]
-    assert!(
-        Problem::load("/dev/zero")
-            .unwrap_err()
-            .message()
-            .contains("64 MiB")
-    );
+    fails(Problem::load("/dev/zero"), &["64 MiB"]);
 }

@@ -1,8 +1,7 @@
 //! `taktline analyze`, run as a script would.
 
-mod common;
-
-use common::{Scratch, instance, taktline};
+use crate::common::{Scratch, instance, taktline};
+use crate::run_in;
 use serde_json::json;
 
 #[test]
@@ -43,35 +42,28 @@ fn several_regimes_get_one_cycle_time_each() {
     assert_eq!(result["cycle_times"], json!(["11", "8"]));
 }
 
+/// A folder with a copy of an instance as `cell.ron`, and its `result.json`.
+fn solved(name: &str) -> Scratch {
+    let dir = Scratch::new();
+    dir.write("cell.ron", std::fs::read(instance(name)).unwrap());
+    let ran = run_in(&dir, "solve cell.ron --json --threads 1").exits(0);
+    dir.write("result.json", ran.stdout);
+    dir
+}
+
+const CONVERT: &str = "analyze cell.ron --result result.json --switched modes.json";
+
 #[test]
 fn a_saved_result_of_a_cell_converts_to_a_switched_system() {
-    let (cell, folder) = (instance("cells/plating-line.ron"), Scratch::new());
-    let solved = taktline(["solve", &cell, "--json", "--threads", "1"]).exits(0);
-    let (result, switched) = (
-        folder.write("result.json", &solved.stdout),
-        folder.path("modes.json"),
-    );
-    taktline([
-        "analyze",
-        &cell,
-        "--result",
-        &result,
-        "--switched",
-        &switched,
-    ])
-    .exits(0)
-    .says("minimum in zinc");
-    let analysis = taktline(["analyze", &switched, "--json"]).exits(0).json();
-    assert_eq!(analysis["cycle_time_min"], solved.json()["cycle_time"]);
+    let dir = solved("cells/plating-line.ron");
+    run_in(&dir, CONVERT).exits(0).says("minimum in zinc");
+    let analysis = run_in(&dir, "analyze modes.json --json").exits(0).json();
+    let result: serde_json::Value = dir.read("result.json").parse().unwrap();
+    assert_eq!(analysis["cycle_time_min"], result["cycle_time"]);
 }
 
 #[test]
 fn several_robots_have_no_switched_system() {
-    let (cell, folder) = (instance("cells/linked-clusters.ron"), Scratch::new());
-    let solved = taktline(["solve", &cell, "--json", "--threads", "1"]).exits(0);
-    let result = folder.write("result.json", &solved.stdout);
-    let modes = folder.path("modes.ron");
-    taktline(["analyze", &cell, "--result", &result, "--switched", &modes])
-        .exits(2)
-        .complains("leave --switched out");
+    let ran = run_in(&solved("cells/linked-clusters.ron"), CONVERT);
+    ran.exits(2).complains("leave --switched out");
 }

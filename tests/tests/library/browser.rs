@@ -4,7 +4,7 @@ use std::process::Command;
 
 use taktline::Format::Ron;
 
-use crate::pictures::{HOSTILE, solve};
+use crate::pictures::{HOSTILE, rows, solve};
 use crate::starter;
 
 /// Moves the slider as a person would, once the page's own script has run.
@@ -54,12 +54,8 @@ fn the_animation_shows_the_parts_where_the_programme_has_them() {
         solution.to_html().unwrap(),
         solution.value().unwrap().to_f64(),
     );
-    let table = solution.to_csv().unwrap();
-    let rows: Vec<_> = csv::Reader::from_reader(table.as_bytes())
-        .into_records()
-        .map(Result::unwrap)
-        .collect();
-    let number = |row: &csv::StringRecord, column: usize| row[column].parse::<f64>().unwrap_or(0.0);
+    let rows = rows(&solution.to_csv().unwrap());
+    let number = |row: &[String], column: usize| row[column].parse::<f64>().unwrap_or(0.0);
     let dragged = page.replace("</body>", &DRAG.replace("SHARE", "0.9"));
     for (page, fragment, time) in [(&page, "#t=1.5", 1.5), (&dragged, "", 0.9 * period)] {
         let (elements, log) = render(page, fragment);

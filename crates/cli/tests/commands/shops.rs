@@ -1,8 +1,6 @@
 //! Shops through the binary.
 
-mod common;
-
-use common::{Scratch, instance, taktline};
+use crate::common::{Scratch, instance, taktline};
 
 #[test]
 fn the_farms_net_is_solved_and_its_result_verifies() {

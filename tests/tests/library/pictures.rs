@@ -7,7 +7,7 @@ use taktline::{Problem, Solution, Solver};
 use taktline_formats::starter::kinds;
 use taktline_formats::xml;
 
-use crate::{edit, starter};
+use crate::{edit, fails, starter};
 
 pub const HOSTILE: &str = "</title></script><script>document.title='run'</script>\"&";
 const CRITICAL: &str = "#d1242f";
@@ -34,20 +34,22 @@ fn tree(page: &str) -> String {
     }
 }
 
+fn elements<'a>(document: &'a Document, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
+    let nodes = document.descendants();
+    nodes.filter(move |node| node.has_tag_name(tag))
+}
+
 /// The notes of the shapes that have the colour.
 fn notes(svg: &str, colour: &str) -> Vec<String> {
     let document = Document::parse(svg).unwrap();
     let coloured = |shape: Node| shape.attribute("stroke") == Some(colour);
-    let titles = document
-        .descendants()
-        .filter(|node| node.has_tag_name("title"));
-    titles
+    elements(&document, "title")
         .filter(|title| title.next_siblings().any(coloured))
         .map(|title| title.text().unwrap().into())
         .collect()
 }
 
-fn rows(table: &str) -> Vec<Vec<String>> {
+pub fn rows(table: &str) -> Vec<Vec<String>> {
     let records = csv::Reader::from_reader(table.as_bytes()).into_records();
     records
         .map(|row| row.unwrap().iter().map(String::from).collect())
@@ -65,14 +67,7 @@ fn every_kind_has_a_page_a_diagram_and_a_table_that_need_no_other_file() {
                 text.contains(&solution.value().unwrap().to_decimal()),
                 "{kind}"
             );
-            assert!(
-                document
-                    .descendants()
-                    .filter(|node| node.has_tag_name("title"))
-                    .count()
-                    >= 3,
-                "{kind}"
-            );
+            assert!(elements(&document, "title").count() >= 3, "{kind}");
             for attribute in document.descendants().flat_map(|node| node.attributes()) {
                 assert!(
                     !["src", "href"].contains(&attribute.name())
@@ -147,13 +142,7 @@ fn an_event_graph_shows_the_places_that_fix_its_cycle_times_or_contradict_each_o
 fn a_result_without_a_schedule_has_a_page_but_no_diagram() {
     let solution = solve(&edit(&starter("event_graph", Ron), "min: 9", "min: 90"));
     assert!(solution.to_html().unwrap().contains(">infeasible<"));
-    assert!(
-        solution
-            .to_csv()
-            .unwrap_err()
-            .message()
-            .contains("no schedule")
-    );
+    fails(solution.to_csv(), &["no schedule"]);
 }
 
 #[test]
@@ -180,12 +169,7 @@ fn a_name_stays_text_in_every_view() {
             solution.to_svg().unwrap(),
         ] {
             let document = xml::parse(&text).unwrap();
-            assert!(
-                !document
-                    .descendants()
-                    .any(|node| node.has_tag_name("script")),
-                "{kind}"
-            );
+            assert_eq!(elements(&document, "script").count(), 0, "{kind}");
             assert!(
                 document
                     .descendants()

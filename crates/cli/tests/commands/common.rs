@@ -1,5 +1,4 @@
-//! Runs the real binary, for the tests beside this folder.
-#![allow(dead_code, reason = "each test binary uses its own part")]
+//! Runs the real binary.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -76,11 +75,7 @@ impl Ran {
 
     #[track_caller]
     fn expect(self, holds: bool, expected: &str) -> Ran {
-        let Ran {
-            code,
-            stdout,
-            stderr,
-        } = &self;
+        let (code, stdout, stderr) = (self.code, &self.stdout, &self.stderr);
         assert!(
             holds,
             "expected {expected}; exit status {code}\n{stdout}\n{stderr}"

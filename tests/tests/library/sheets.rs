@@ -4,7 +4,7 @@ use taktline::Format::{Csv, Json, Ron};
 use taktline::Time;
 use taktline_formats::write;
 
-use crate::{cell, edit, read, refuses, refuses_each, starter};
+use crate::{cell, edit, fails, read, refuses, refuses_each, starter};
 
 pub const CLEAN: &str = "\
 unit,s
@@ -202,10 +202,5 @@ fn a_cell_is_written_as_a_sheet_only_if_nothing_is_lost() {
         "position: 3",
         "position: 3, cleaning: (every: 1, time: 5)",
     );
-    assert!(
-        write(&read(cleaned, Ron).unwrap(), Csv)
-            .unwrap_err()
-            .message()
-            .contains("cannot hold")
-    );
+    fails(write(&read(cleaned, Ron).unwrap(), Csv), &["cannot hold"]);
 }
