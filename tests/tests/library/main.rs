@@ -1,5 +1,9 @@
 //! The library as an embedder meets it: files as people save them, solving, and pictures.
 
+#[rustfmt::skip]
+#[allow(warnings, clippy::all, reason = "the file is frozen, and lints change")]
+#[path = "../../frozen/v1/api.rs"]
+mod api;
 mod browser;
 mod documents;
 mod encodings;
