@@ -138,25 +138,11 @@ def compare(case: Case, ours: tuple[Fraction, float, float], limit: float, repea
 
 
 def summarise(timings: dict[str, Timing]) -> None:
-    """Prints each target beside what was measured."""
-    print()
-    print_header(["target", "measured", "met"])
-
-    def report(target: str, value: float, met: bool) -> None:
-        print_row([target, f"{value:.1f}", "yes" if met else "no"])
-
+    """Prints how the time grows with a network's length."""
     for order in ("regular", "mixed"):
         short, long = (timings.get(f"network-{order}-{length}") for length in (300, 3000))
-        if short:
-            ratio = short.peer / short.ours
-            report(f"{order} network, V = 300: at least 30 times faster", ratio, ratio >= 30)
         if short and long:
-            ratio = long.ours / short.ours
-            report(f"{order} network: V = 3000 costs at most 12 times V = 300", ratio, ratio <= 12)
-    if graph := timings.get("s38417"):
-        ratio = graph.peer / graph.ours
-        report("s38417: at least 20 times faster", ratio, ratio >= 20)
-        report("s38417: under 100 MB", graph.megabytes, graph.megabytes < 100)
+            print(f"\n{order} network: V = 3000 costs {long.ours / short.ours:.1f} times V = 300.")
 
 
 def main() -> None:

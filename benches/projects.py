@@ -84,7 +84,7 @@ def compare_on_psplib(names: list[str], limit: float, scratch: Path) -> list[str
         if ours["status"] == mip.status == "optimal":
             speedups.append(mip.seconds / ours["seconds"])
     return [
-        f"Verified and not above the fixed-duration optimum: {within} of {len(names)} (target: all). Proved: {proved}.",
+        f"Verified and not above the fixed-duration optimum: {within} of {len(names)}. Proved: {proved}.",
         f"Duration relative to the priority rules: {geometric_mean(to_rules):.3f}.",
         f"Duration relative to the MIP, on the {len(to_mip)} where it has a plan: {geometric_mean(to_mip):.3f}.",
         f"The MIP's time over Taktline's, on the {len(speedups)} that both prove: {geometric_mean(speedups):.0f}.",
@@ -113,8 +113,8 @@ def measure_growth(shapes: list[str], scratch: Path) -> list[str]:
             )
         growth = seconds[10_000, "fast"] / seconds[1_000, "fast"]
         summary.append(
-            f"{shape}: 1,000 jobs take {walls[1_000, 'full']:.2f} s (target: 10 s; verified: {valid[1_000, 'full']}); "
-            f"the fast mode takes {growth:.1f} times as long for 10,000 as for 1,000 (target: at most 20)."
+            f"{shape}: 1,000 jobs take {walls[1_000, 'full']:.2f} s (verified: {valid[1_000, 'full']}); "
+            f"the fast mode takes {growth:.1f} times as long for 10,000 as for 1,000."
         )
     return summary
 

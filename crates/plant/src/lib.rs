@@ -40,8 +40,6 @@ pub enum Searches {
     Slots,
 }
 
-pub use Searches as Method;
-
 /// Finds a plan of a valid plant.
 pub fn solve(plant: &Plant, searches: Searches, run: &Run<Plan>) -> Result<Outcome<Plan>> {
     let (layout, target) = (plant.layout()?, run.settings.target);

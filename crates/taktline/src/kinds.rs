@@ -209,7 +209,7 @@ impl Kind for Plant {
 
     fn solve(&self, run: &Run<plant::Plan>) -> Result<Outcome<plant::Plan>> {
         with_feature!("plant", "a plant", run => {
-            taktline_plant::solve(self, taktline_plant::Method::Both, run)
+            taktline_plant::solve(self, taktline_plant::Searches::Both, run)
         })
     }
 

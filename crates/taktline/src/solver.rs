@@ -160,7 +160,8 @@ impl Solver {
         } else {
             Pace::InTurn
         };
-        let solution = recorder.finish(outcome, pace)?;
+        let stop = run.stop;
+        let solution = recorder.finish(outcome, pace, &stop)?;
         Ok(Solution {
             target: self.settings.target,
             ..solution

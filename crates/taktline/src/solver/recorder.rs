@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 use std::{panic, thread};
 
-use taktline_model::{Error, Outcome, Result, Status, Time};
-use taktline_search::Watcher;
+use taktline_model::{Error, Outcome, Result, Status, Stop, Time};
+use taktline_search::{LIST_IS_CUT, Watcher, within_grace};
 
 use crate::kinds::Kind;
 use crate::solution::Schedule;
@@ -64,8 +64,26 @@ impl<'a, K: Kind> Recorder<'a, K> {
     }
 
     /// Verifies the search's outcome and makes it a solution.
-    pub fn finish(self, outcome: Outcome<K::Schedule>, pace: Pace) -> Result<Solution> {
-        let schedules = self.accept(&outcome.schedules, pace)?;
+    pub fn finish(
+        self,
+        mut outcome: Outcome<K::Schedule>,
+        pace: Pace,
+        stop: &Stop,
+    ) -> Result<Solution> {
+        let verify = tracing::info_span!("verify").entered();
+        let paces = [pace]
+            .into_iter()
+            .chain(std::iter::repeat_with(|| Pace::InTurn));
+        let mut schedules = Vec::new();
+        for (schedule, pace) in within_grace(outcome.schedules.chunks(1).zip(paces), stop) {
+            schedules.extend(self.accept(schedule, pace)?);
+        }
+        drop(verify);
+        if schedules.len() < outcome.schedules.len()
+            && !outcome.explanation.iter().any(|it| it == LIST_IS_CUT)
+        {
+            outcome.explanation.push(LIST_IS_CUT.into());
+        }
         let value = schedules.first().map(|best| best.value);
         let lower_bound = match outcome.status {
             Status::Optimal => outcome.lower_bound.or(value),
@@ -101,7 +119,6 @@ impl<'a, K: Kind> Recorder<'a, K> {
 
     /// The schedules as a solution keeps them, if all pass the verifier.
     fn accept(&self, schedules: &[K::Schedule], pace: Pace) -> Result<Vec<Schedule>> {
-        let _span = tracing::info_span!("verify").entered();
         let serialise = || Schedule::all(self.kind, schedules);
         thread::scope(|scope| {
             let helper = match pace {
