@@ -8,7 +8,8 @@ use std::collections::HashMap;
 use taktline_analysis::study::{Study, bound_number, window_of};
 use taktline_analysis::trajectory::{PICKS, Pick};
 use taktline_analysis::{Fault, Request, gather};
-use taktline_maxplus::rules::{self, RuleGraph};
+use taktline_maxplus::rules::{self, End, RuleGraph};
+use taktline_maxplus::sparse::Graph;
 use taktline_model::cell::{Cell, Cycle, Order, Schedule, TimedMove};
 use taktline_model::event_graph::{Bound, Consistency, Findings, Side, Trajectory};
 use taktline_model::switched::Switched;
@@ -89,6 +90,27 @@ pub(crate) fn limits(cycle: &Cycle, encoded: &TimingRules, cycle_time: Time) -> 
     numbered
         .with_study(&taktline_analysis::limits::after_search(), ask)
         .unwrap_or_default()
+}
+
+/// The rules on the circuits that fix the least cycle time, each with what easing it saves per unit
+/// of time. It is as quick as [`limits`].
+pub(crate) fn limiting(cycle: &Cycle, encoded: &TimingRules) -> Vec<(Cause, Time)> {
+    let (numbered, request) = (
+        Numbered::new(cycle, encoded),
+        taktline_analysis::limits::after_search(),
+    );
+    let (rules, stop) = (&numbered.rules, || request.stop.is_due());
+    let mut graph = Graph::new(rules.nodes, &rules.arcs);
+    let Some(Ok(least)) = graph.least_period_until(Time::ZERO, &stop) else {
+        return Vec::new();
+    };
+    let thorough = false;
+    let critical = rules.critical(&mut graph, End::Least, least.period, thorough, &stop);
+    let named = |it: rules::CriticalBound| {
+        let rate = it.rates.map_or(Time::ZERO, |rates| rates.loosen);
+        (numbered.cause(it.bound), rate)
+    };
+    critical.into_iter().flatten().map(named).collect()
 }
 
 fn order(cycle: &Cycle, saved: Option<&Schedule>, request: &Request) -> Result<Order> {

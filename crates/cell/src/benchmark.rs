@@ -9,7 +9,8 @@ use taktline_model::hoist_benchmark::{HoistBenchmark, Move, PRODUCT, Schedule};
 use taktline_model::{Error, Exact, Outcome, Result, Scale, Status, Time};
 use taktline_search::Run;
 
-use taktline_engine::driver::{Timing, least_period};
+use crate::goal;
+use taktline_engine::driver::{Limits, Timing, least_period};
 use taktline_engine::network::{Choice, Condition, Job, Network, Round};
 
 /// Finds the least period of a valid line.
@@ -21,7 +22,20 @@ pub fn solve(line: &HoistBenchmark, run: &Run<Schedule>) -> Result<Outcome<Sched
     }
     let scale = Scale::of([Time::ONE]).map_err(|cause| Error::new(cause.to_string()))?;
     let decode = |timing: &Timing| encoding.decode(timing, real_period);
-    let mut outcome = least_period(&encoding.network, scale, run, decode)?;
+    let (target, value) = (run.settings.target, |it: &Schedule| it.cycle_time.0);
+    let watched = Run {
+        watcher: &goal::Within::new(run, value),
+        settings: run.settings.clone(),
+        stop: run.stop.clone(),
+    };
+    let outcome = least_period(
+        &encoding.network,
+        scale,
+        &watched,
+        Limits::of_target(target),
+        decode,
+    )?;
+    let mut outcome = goal::judge(outcome, target, value);
     if outcome.status == Status::Infeasible && run.settings.target.is_none() {
         let cause = "The hoists cannot keep the windows at any cycle time.";
         outcome.explanation.push(cause.into());

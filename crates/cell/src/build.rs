@@ -2,14 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use taktline_model::cell::{Cycle, Operation, Order};
+use taktline_model::cell::{Cycle, Operation};
 use taktline_model::{Error, Result, Scale, Stop, Time};
 
 use super::Cause;
 use super::cyclic_order::CyclicOrder;
 use super::instants::{Link, pick, place};
 use super::segments::Segments;
+use super::starts::Start;
 use super::track::Duty;
+use super::zones::Candidates;
 use taktline_engine::network::{Choice, Condition, Event, Network, Round};
 
 /// A fixed number of ticks after an event.
@@ -53,12 +55,31 @@ impl From<Event> for Moment {
     }
 }
 
+/// Which of several robots may make each move.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Robots<'a> {
+    /// Any that can.
+    #[default]
+    Any,
+    /// One of these.
+    Among(&'a Candidates),
+    /// One of these, and no move has a lower robot than the one before it in this list.
+    InStretches(&'a Candidates, &'a [usize]),
+    /// None is chosen, and moves keep only as far apart as they must with any robots. The least
+    /// period is then a bound, and its choices are no schedule.
+    Pooled,
+}
+
 /// What a network is built for.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Options<'a> {
     pub(super) grid: Option<Time>,
-    /// The order to try first.
-    pub(super) start: Option<&'a Order>,
+    /// What to try first.
+    pub(super) start: Option<&'a Start>,
+    pub(super) robots: Robots<'a>,
+    /// A proved bound on the period, and a period that some schedule has.
+    pub(super) bound: Option<Time>,
+    pub(super) best: Option<Time>,
     /// No period is shorter than this.
     pub(super) shortest: Option<Time>,
     /// The start and the end of each move, and the period, if they are given.
@@ -151,8 +172,13 @@ impl<'a> Builder<'a> {
         if !options.every_schedule {
             builder.network.limit_cycles(builder.most_cycles());
         }
-        let longest = builder.network.longest_period().max(builder.least_period);
-        builder.network.set_periods(builder.least_period..=longest);
+        let in_ticks = |time: Time| time / builder.scale.tick();
+        let least = (options.bound)
+            .map_or(0, |bound| in_ticks(bound).floor() as i64)
+            .max(builder.least_period);
+        let longest = || builder.network.longest_period().max(least);
+        let greatest = (options.best).map_or_else(longest, |best| in_ticks(best).ceil() as i64);
+        builder.network.set_periods(least..=greatest);
         Ok(Some(builder))
     }
 

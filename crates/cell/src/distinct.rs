@@ -8,13 +8,14 @@ use taktline_search::{LIST_IS_CUT, Run, Settings, Watcher};
 
 use super::Decoded;
 use super::build::Builder;
-use taktline_engine::driver::least_period;
+use taktline_engine::driver::{Limits, least_period};
 
 /// Searches until `top` orders differ. The network also tells apart the rotations of an order and
 /// stays that differ by whole cycles, so it may take a longer list to hold that many.
 pub(super) fn best(
     builder: &Builder,
     settings: &Settings,
+    limits: Limits,
     stop: &Stop,
     watcher: &dyn Watcher<Decoded>,
 ) -> Result<Outcome<Decoded>> {
@@ -27,9 +28,11 @@ pub(super) fn best(
             stop: stop.clone(),
             watcher,
         };
-        least_period(&builder.network, builder.scale, &run, |timing| Decoded {
-            schedule: builder.decode(timing),
-            timing: timing.clone(),
+        least_period(&builder.network, builder.scale, &run, limits, |timing| {
+            Decoded {
+                schedule: builder.decode(timing),
+                timing: timing.clone(),
+            }
         })
     };
     if settings.top <= 1 {

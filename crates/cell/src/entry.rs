@@ -4,9 +4,8 @@ use taktline_model::cell::Cycle;
 use taktline_model::{Stop, sequence};
 
 use super::Cause;
-use super::build::{Builder, Moment};
-use taktline_engine::network::Choice;
-use taktline_slots::{self as slots, Finding, Shape};
+use super::build::{Builder, Moment, Robots};
+use taktline_slots::{self as slots, Finding, RankedChain, Shape};
 
 /// The steps spent on finding a first order of entry, before the search is left to find one.
 const WORD_STEPS: u64 = 20_000;
@@ -88,9 +87,11 @@ impl Builder<'_> {
         }
     }
 
-    /// Any copy of the first product could be called copy 0, unless copies take turns.
+    /// Any copy of the first product could be called copy 0, unless copies take turns or a stage
+    /// gives them different robots.
     fn declare_rotations(&mut self) {
-        if !takes_turns(self.cycle, 0) {
+        let are_alike = matches!(self.options.robots, Robots::Any | Robots::Pooled);
+        if are_alike && !takes_turns(self.cycle, 0) {
             let copies = self.cycle.parts.iter().take_while(|part| part.product == 0);
             self.network
                 .rotations(copies.map(|part| self.starts[part.first()]).collect());
@@ -101,29 +102,14 @@ impl Builder<'_> {
     fn follow_rules(&mut self, rules: sequence::Rules) {
         let mut entry = std::mem::take(&mut self.entry);
         self.rank(&mut entry);
-        let last = rules.states.len() as i32 - 1;
-        let slots: Vec<Choice> = entry
-            .ranks
-            .iter()
-            .map(|_| self.network.choice(0..=last))
-            .collect();
-        for (part, rank) in self
-            .cycle
-            .parts
-            .iter()
-            .zip(&entry.ranks)
-            .take_while(|_| !self.stop.is_due())
-        {
-            for (position, slot) in slots.iter().enumerate() {
-                let [above, below] = rank.is(position as i32);
-                for holds in slot.is(part.product as i32) {
-                    self.network.any_of([!above, !below, holds]);
-                }
-            }
-        }
-        self.network.extend(slots, move |solver, slots| {
-            slots::post_chain(solver, &rules, slots, Shape::Cyclic);
-        });
+        let products = self.cycle.parts.iter().map(|part| part.product);
+        let chain = RankedChain::new(rules, products.collect());
+        let tested = chain.clone();
+        self.network.extend(
+            entry.ranks.clone(),
+            move |ranks| tested.allows(ranks),
+            move |solver, ranks| chain.post(solver, ranks),
+        );
         self.entry = entry;
     }
 }

@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use taktline_model::Time;
 use taktline_model::cell::Operation;
 
-use super::build::Builder;
+use super::build::{Builder, Robots};
 use taktline_engine::network::{Choice, Condition};
 
 /// `to` happens after `from` and this many whole cycles, if `when` holds.
@@ -56,7 +56,10 @@ impl Builder<'_> {
     pub(super) fn order_instants(&mut self) {
         let cycle = self.cycle;
         // Hoists that keep a distance never meet at a station, and each move takes time.
-        if !cycle.has_several_robots() || cycle.clearance() > Time::ZERO {
+        if !cycle.has_several_robots()
+            || cycle.clearance() > Time::ZERO
+            || self.options.robots == Robots::Pooled
+        {
             return;
         }
         for (index, planned) in cycle.moves.iter().enumerate() {

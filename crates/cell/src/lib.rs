@@ -15,11 +15,13 @@ mod cyclic_order;
 mod decode;
 mod distinct;
 mod entry;
+mod goal;
 mod instants;
 mod modes;
 mod positive;
 mod robot;
 mod segments;
+mod stages;
 mod starts;
 mod stations;
 mod target;
@@ -27,15 +29,18 @@ mod timeline;
 mod timing_rules;
 mod track;
 mod windows;
+mod workload;
+mod zones;
 
-use taktline_model::cell::{Cell, Cycle, Order, Schedule};
-use taktline_model::{Error, Outcome, Result, Status};
-use taktline_search::{Run, Settings};
+use taktline_engine::driver::Timing;
+use taktline_model::cell::{Cell, Cycle, Schedule};
+use taktline_model::{Outcome, Result, Status, Time};
+use taktline_search::Run;
 
 use self::build::{Builder, Options};
 pub use self::cause::Cause;
+use self::starts::Start;
 pub use self::timing_rules::{TimingRules, rules_of, rules_of_schedule};
-use taktline_engine::driver::Timing;
 
 /// A schedule with the choices that made it.
 #[derive(Clone)]
@@ -44,15 +49,73 @@ struct Decoded {
     timing: Timing,
 }
 
-/// Finds a cell's best schedules, and says what limits them.
-pub fn solve(cell: &Cell, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
+/// The best schedules, and the timing rules of the very best.
+struct Found {
+    outcome: Outcome<Schedule>,
+    rules: Option<TimingRules>,
+}
+
+impl Found {
+    fn unknown() -> Found {
+        Found {
+            outcome: Outcome::unknown(Time::ZERO),
+            rules: None,
+        }
+    }
+
+    fn new(builder: &Builder, outcome: Outcome<Decoded>) -> Found {
+        Found {
+            rules: (outcome.schedules.first()).map(|best| builder.rules(&best.timing)),
+            outcome: Outcome {
+                status: outcome.status,
+                schedules: outcome
+                    .schedules
+                    .into_iter()
+                    .map(|it| it.schedule)
+                    .collect(),
+                lower_bound: outcome.lower_bound,
+                explanation: outcome.explanation,
+            },
+        }
+    }
+}
+
+/// Finds a cell's best schedules, and says what limits them. It starts from `saved`, if that is given.
+pub fn solve(
+    cell: &Cell,
+    run: &Run<Schedule>,
+    saved: Option<&Schedule>,
+) -> Result<Outcome<Schedule>> {
     let cycle = cell.cycle()?;
     timeline::check_cycles(&cycle, run.settings.cycles)?;
+    let objection = starts::objection(&cycle, run, saved)?;
     let started = std::time::Instant::now();
-    let (mut outcome, rules) = search_with_rules(&cycle, run)?;
+    let watcher = &goal::Within::new(run, |it| it.cycle_time.0);
+    let Found { outcome, mut rules } = find(
+        &cycle,
+        &Run {
+            watcher,
+            settings: run.settings.clone(),
+            stop: run.stop.clone(),
+        },
+        saved,
+    )?;
+    // The verdict drops a schedule that misses the target, but the advice starts from it.
+    let unjudged = Outcome {
+        schedules: Vec::from_iter(outcome.schedules.first().cloned()),
+        explanation: Vec::new(),
+        ..outcome
+    };
+    let (unit, target) = (cell.unit.as_deref(), run.settings.target);
+    let mut outcome = goal::judge_in(unit, outcome, target, |it| it.cycle_time.0);
+    outcome.explanation.extend(objection);
     if outcome.status == Status::Infeasible {
-        let obstacles = target::explain(cell, run, started.elapsed());
-        outcome.explanation.extend(obstacles);
+        let found = Found {
+            outcome: unjudged,
+            rules: rules.take(),
+        };
+        let answer = target::explain(&cycle, run, found, started.elapsed());
+        outcome.explanation.extend(answer);
     }
     timeline::add_to(&mut outcome, &cycle, &run.settings);
     if let Some((rules, best)) = rules.zip(outcome.schedules.first()) {
@@ -67,17 +130,22 @@ pub fn solve(cell: &Cell, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
 
 /// Finds a cell's best schedules.
 pub fn search(cycle: &Cycle, run: &Run<Schedule>) -> Result<Outcome<Schedule>> {
-    Ok(search_with_rules(cycle, run)?.0)
+    let outcome = find(cycle, run, None)?.outcome;
+    Ok(goal::judge(outcome, run.settings.target, |it| {
+        it.cycle_time.0
+    }))
 }
 
-/// The best schedules, and the timing rules of the very best.
-fn search_with_rules(
-    cycle: &Cycle,
-    run: &Run<Schedule>,
-) -> Result<(Outcome<Schedule>, Option<TimingRules>)> {
-    let start = start_order(cycle, &run.settings)?;
+/// Searches until the proof, or until the target is reached or ruled out. The best schedules may miss it.
+fn find(cycle: &Cycle, run: &Run<Schedule>, saved: Option<&Schedule>) -> Result<Found> {
+    let start = Start::read(cycle, run.settings.start_order.as_deref(), saved)?;
     if let Some(reasons) = entry::contradiction(cycle, &run.stop) {
-        return Ok((Outcome::infeasible(reasons), None));
+        return Ok(Found {
+            outcome: Outcome::infeasible(reasons),
+            rules: None,
+        });
+    } else if cycle.has_several_robots() {
+        return stages::search(cycle, run, start.as_ref());
     }
     let options = Options {
         grid: run.settings.grid,
@@ -85,34 +153,13 @@ fn search_with_rules(
         ..Options::default()
     };
     let Some(builder) = Builder::build(cycle, options, &run.stop)? else {
-        return Ok((Outcome::unknown(0.into()), None));
+        return Ok(Found::unknown());
     };
-    let (builder, found) = positive::search(builder, run)?;
-    let rules = found
-        .schedules
-        .first()
-        .map(|best| builder.rules(&best.timing));
-    let mut explanation = found.explanation;
-    if let Some(order) = &start {
-        explanation.extend(timing_rules::objection(cycle, order, &run.stop));
+    let (builder, outcome) = positive::search(builder, run)?;
+    let mut found = Found::new(&builder, outcome);
+    if let Some(Start::Order(order)) = &start {
+        let objection = timing_rules::objection(cycle, order, &run.stop);
+        found.outcome.explanation.extend(objection);
     }
-    let outcome = Outcome {
-        status: found.status,
-        schedules: found
-            .schedules
-            .into_iter()
-            .map(|found| found.schedule)
-            .collect(),
-        lower_bound: found.lower_bound,
-        explanation,
-    };
-    Ok((outcome, rules))
-}
-
-fn start_order(cycle: &Cycle, settings: &Settings) -> Result<Option<Order>> {
-    if settings.start_order.is_some() && cycle.has_several_robots() {
-        return Err(Error::new("a start order applies to a cell with one robot"));
-    }
-    let word = settings.start_order.as_deref();
-    word.map(|word| Order::parse(cycle, word)).transpose()
+    Ok(found)
 }

@@ -3,6 +3,7 @@
 //! A network may allow a period of 0, if nothing takes time. Then cycle times come ever closer to 0
 //! and none is the best, so a second search takes a short one.
 
+use taktline_engine::driver::Limits;
 use taktline_model::cell::{Cycle, Schedule};
 use taktline_model::{Outcome, Result, Scale, Status, Time};
 use taktline_search::{Run, Watcher};
@@ -40,7 +41,13 @@ pub(super) fn search<'a>(
             watcher: run.watcher,
             bounds_hold: builder.options.shortest.is_none(),
         };
-        distinct::best(builder, &run.settings, &run.stop, &relay)
+        distinct::best(
+            builder,
+            &run.settings,
+            Limits::of_target(run.settings.target),
+            &run.stop,
+            &relay,
+        )
     };
     let outcome = best(&builder)?;
     if (outcome.schedules.first()).is_none_or(|best| best.timing.period() > Time::ZERO) {

@@ -6,6 +6,9 @@ use taktline_model::cell::Operation;
 use super::build::Builder;
 use taktline_engine::network::{Choice, Job};
 
+/// With more things than this in one holder, a variable for each pair of them costs too much.
+const MOST_COUNTED: usize = 64;
+
 impl Builder<'_> {
     pub(super) fn add_robots(&mut self) {
         let cycle = self.cycle;
@@ -164,13 +167,26 @@ impl Builder<'_> {
     /// Lets at most `most` things be held at once, each from one operation until another.
     /// The counts in `more` are held all the time.
     pub(super) fn limit_load(&mut self, held: &[(usize, usize)], most: i32, more: &[Choice]) {
+        let cycles = self.most_cycles();
         for &(now, _) in held {
             if self.stop.is_due() {
                 return;
             }
             let mut terms: Vec<_> = more.iter().map(|&count| (1, count)).collect();
             for &(begin, end) in held {
-                terms.extend([(1, self.between(begin, now)), (-1, self.between(end, now))]);
+                let copies = [(1, self.between(begin, now)), (-1, self.between(end, now))];
+                if held.len() > MOST_COUNTED || self.options.every_schedule {
+                    terms.extend(copies);
+                    continue;
+                }
+                // The two counts are often open where their difference is known, so it gets a variable.
+                // It is at least the whole cycles for which the thing is held.
+                let count = self.network.implied(-cycles..=cycles);
+                self.network
+                    .sum_at_most(copies.into_iter().chain([(-1, count)]), 0);
+                self.network
+                    .sum_at_most([(1, self.between(begin, end)), (-1, count)], 0);
+                terms.push((1, count));
             }
             self.network.sum_at_most(terms, most);
         }

@@ -7,7 +7,7 @@ use taktline_search::{Run, Settings};
 
 use super::Cause;
 use super::build::{Builder, Moment, Options};
-use taktline_engine::driver::{Timing, least_period};
+use taktline_engine::driver::{Limits, Timing, least_period};
 use taktline_engine::network::{Choice, Condition, Round};
 
 /// The arcs of one order of a cell.
@@ -145,7 +145,13 @@ impl Builder<'_> {
             stop: stop.clone(),
             ..Run::unwatched(Settings::default())
         };
-        let outcome = least_period(&self.network, self.scale, &run, Timing::clone)?;
+        let outcome = least_period(
+            &self.network,
+            self.scale,
+            &run,
+            Limits::default(),
+            Timing::clone,
+        )?;
         match outcome.status {
             Status::Optimal | Status::Infeasible => {
                 Ok(outcome.schedules.first().map(|timing| self.rules(timing)))

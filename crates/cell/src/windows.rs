@@ -5,8 +5,9 @@
 
 use std::ops::RangeInclusive;
 
-use taktline_model::cell::Stay;
-use taktline_model::{Error, Result};
+use num_integer::Integer;
+use taktline_model::cell::{CleaningRule, Stay};
+use taktline_model::{Error, Result, Time};
 
 use super::Cause;
 use super::build::{Builder, Moment};
@@ -44,12 +45,26 @@ impl Builder<'_> {
                 .is_none_or(|max| self.ticks(max - stay.min) > width)
     }
 
-    /// The period that the stations need for their shortest stays, and for handling.
-    fn busiest_station(&self) -> i64 {
+    /// The period that the stations need for their shortest stays, their cleanings and their handling.
+    pub(super) fn busiest_station(&self) -> i64 {
         let stations = &self.cycle.cell.stations;
-        let mut work = vec![0; stations.len()];
+        let (mut work, mut stays) = (vec![0; stations.len()], vec![0_i64; stations.len()]);
         for stay in &self.cycle.stays {
-            work[stay.station] += self.ticks(stay.min);
+            let (drop, lift) = (&self.cycle.moves[stay.drop], &self.cycle.moves[stay.lift]);
+            work[stay.station] += self.ticks(drop.lower + stay.min + lift.lift);
+            stays[stay.station] += 1;
+        }
+        for (index, station) in stations
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.places() == 1)
+        {
+            let exchange = self.ticks(self.least_exchange(index));
+            let cleanings = |rule: CleaningRule| {
+                let count = Integer::div_ceil(&stays[index], &i64::from(rule.every));
+                count * (self.ticks(rule.time) - exchange).max(0)
+            };
+            work[index] += stays[index] * exchange + station.cleaning.map_or(0, cleanings);
         }
         for part in &self.cycle.parts {
             let (input, output) = (
@@ -69,6 +84,20 @@ impl Builder<'_> {
             .zip(stations)
             .map(|(work, station)| work / i64::from(station.places()));
         periods.max().unwrap_or(0)
+    }
+
+    /// The least time for which a single place is empty between two parts. Two arms swap them, or
+    /// make another pick or place first.
+    fn least_exchange(&self, station: usize) -> Time {
+        let (cycle, cell) = (self.cycle, self.cycle.cell);
+        let swap = cell
+            .swap
+            .unwrap_or_else(|| cycle.travel_of(0, station, station));
+        let others = cycle.moves.iter().flat_map(|it| [it.lift, it.lower]);
+        match cell.has_two_arms() {
+            true => others.fold(swap, Time::min),
+            false => Time::ZERO,
+        }
     }
 
     /// The most parts that one stay can have in its station at once, and so the most periods that it

@@ -40,9 +40,10 @@ impl Input {
         both.is_some_and(|(file, other)| file == other)
     }
 
-    /// Places an error at the field that it blames. One that blames none may be about a flag.
+    /// Places an error at the field that it blames. One that blames none may be about a flag, and
+    /// one that names a file is about that file.
     pub fn blame(&self, error: Error) -> Error {
-        if error.field().is_none() {
+        if error.field().is_none() || error.file().is_some() {
             return error;
         }
         // A pipe cannot be read twice.

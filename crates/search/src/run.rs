@@ -15,8 +15,10 @@ pub struct Settings {
     pub top: usize,
     /// The period and every start are multiples of this.
     pub grid: Option<Time>,
-    /// Only ask whether this value can be reached, and name the obstacles if it cannot.
+    /// Only ask whether this value can be reached, and say why if it cannot.
     pub target: Option<Time>,
+    /// Explains a cell's missed target by a minimal list of rules, in place of changes that help.
+    pub conflict: bool,
     /// Lifts the hoist benchmark's rule that the period is a whole number.
     pub real_period: bool,
     /// Plans a project by priority rules alone.
@@ -37,6 +39,7 @@ impl Default for Settings {
             top: 1,
             grid: None,
             target: None,
+            conflict: false,
             real_period: false,
             fast: false,
             cycles: None,

@@ -14,11 +14,12 @@ mod counters;
 mod counts;
 mod occurrences;
 mod posting;
+mod ranked;
 pub mod reference;
 mod runs;
 mod words;
 
-use pumpkin_core::{Solver, predicate};
+use pumpkin_core::predicate;
 use taktline_model::sequence::{Initial, Rules};
 use taktline_search::pumpkin::Variable;
 
@@ -26,6 +27,7 @@ pub use bits::BitMatrix;
 use compound::Compound;
 pub use counts::count_ranges;
 pub use posting::Poster;
+pub use ranked::RankedChain;
 pub use runs::RunFilter;
 pub use words::{Finding, contradiction, find_word};
 
@@ -54,14 +56,9 @@ impl Shape {
     }
 }
 
-/// Requires the `slots` to obey all of the `rules`. Once the slots are fixed, propagation alone
-/// decides whether they do, so the variables made here need no branching.
-pub fn post_chain(solver: &mut Solver, rules: &Rules, slots: &[Variable], shape: Shape) {
-    Poster::new(solver).chain(rules, slots, shape);
-}
-
 impl Poster<'_> {
-    /// As [`post_chain`], under this poster's interrupt.
+    /// Requires the `slots` to obey all of the `rules`. Once the slots are fixed, propagation alone
+    /// decides whether they do, so the variables made here need no branching.
     pub fn chain(&mut self, rules: &Rules, slots: &[Variable], shape: Shape) {
         if slots.is_empty() || self.solver.is_inconsistent() {
             return;

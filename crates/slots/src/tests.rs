@@ -1,3 +1,4 @@
+use pumpkin_core::Solver;
 use std::sync::atomic::Ordering;
 
 use pumpkin_core::results::CSPSolverExecutionFlag;

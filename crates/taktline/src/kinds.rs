@@ -14,7 +14,7 @@ use taktline_model::shop::{self, Shop};
 use taktline_model::switched::Switched;
 use taktline_model::{Outcome, Result, Time, Violation};
 use taktline_report::text;
-use taktline_search::Run;
+use taktline_search::{Run, Settings};
 
 /// Joins one kind of problem to its solver, its verifier and its text.
 pub(crate) trait Kind: Sync {
@@ -39,6 +39,22 @@ pub(crate) trait Kind: Sync {
 
     /// Searches for the best schedules of a valid problem.
     fn solve(&self, run: &Run<Self::Schedule>) -> Result<Outcome<Self::Schedule>>;
+
+    /// Searches from a saved schedule, for a kind that honours `start`. It may break any rule.
+    fn solve_from(
+        &self,
+        run: &Run<Self::Schedule>,
+        saved: &Self::Schedule,
+    ) -> Result<Outcome<Self::Schedule>> {
+        self.solve(&Run {
+            settings: Settings {
+                start_order: Some(self.order(saved)),
+                ..run.settings.clone()
+            },
+            stop: run.stop.clone(),
+            watcher: run.watcher,
+        })
+    }
 
     /// Every rule that the schedule breaks. The schedule may come from anywhere.
     fn verify(&self, schedule: &Self::Schedule) -> Vec<Violation>;
@@ -71,7 +87,8 @@ macro_rules! with_feature {
 impl Kind for Cell {
     type Schedule = cell::Schedule;
 
-    const SETTINGS: &'static [&'static str] = &["top", "grid", "start", "target", "cycles"];
+    const SETTINGS: &'static [&'static str] =
+        &["top", "grid", "start", "target", "conflict", "cycles"];
 
     fn unit(&self) -> Option<&str> {
         self.unit.as_deref()
@@ -82,7 +99,15 @@ impl Kind for Cell {
     }
 
     fn solve(&self, run: &Run<cell::Schedule>) -> Result<Outcome<cell::Schedule>> {
-        taktline_cell::solve(self, run)
+        taktline_cell::solve(self, run, None)
+    }
+
+    fn solve_from(
+        &self,
+        run: &Run<cell::Schedule>,
+        saved: &cell::Schedule,
+    ) -> Result<Outcome<cell::Schedule>> {
+        taktline_cell::solve(self, run, Some(saved))
     }
 
     fn verify(&self, schedule: &cell::Schedule) -> Vec<Violation> {

@@ -7,6 +7,7 @@ mod text;
 use serde::de::DeserializeOwned;
 use taktline_model::{Error, Result, Status, Time, any_kind};
 
+pub(crate) use self::json::read_start;
 use crate::kinds::Kind;
 use crate::{Problem, Progress, progress};
 

@@ -6,11 +6,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use taktline_formats::Source;
 use taktline_model::{Error, Result, Stop, Time, any_kind};
 use taktline_search::{Run, Settings};
 
 use self::recorder::{Listeners, Pace, Recorder};
 use crate::kinds::Kind;
+use crate::solution::read_start;
 use crate::{Cancel, Problem, Progress, Solution};
 
 const MOST_THREADS: usize = 1024;
@@ -25,6 +27,8 @@ pub(crate) const MOST_LISTED: usize = 10_000;
 #[must_use]
 pub struct Solver {
     settings: Settings,
+    /// The result to start from, in place of an order.
+    saved: Option<Source>,
     time_limit: Option<Duration>,
     cancel: Option<Cancel>,
     listeners: Listeners,
@@ -39,6 +43,7 @@ impl Solver {
                 threads: cores.min(MOST_THREADS),
                 ..Settings::default()
             },
+            saved: None,
             time_limit: None,
             cancel: None,
             listeners: Listeners::default(),
@@ -76,9 +81,17 @@ impl Solver {
     }
 
     /// Only asks whether this value can be reached. If it cannot, the status is infeasible and
-    /// [`Solution::explanation`] names the obstacles.
+    /// [`Solution::explanation`] says why. For a cell it gives the best cycle time, and the few
+    /// changes that gain most.
     pub fn target(mut self, value: impl Into<Time>) -> Solver {
         self.settings.target = Some(value.into());
+        self
+    }
+
+    /// Explains a cell's missed [`target`](Solver::target) by a minimal list of rules that rule it
+    /// out, in place of the changes that gain most. That can take far longer than the solve.
+    pub fn conflict(mut self, conflict: bool) -> Solver {
+        self.settings.conflict = conflict;
         self
     }
 
@@ -103,6 +116,21 @@ impl Solver {
     /// Starts the search from an order, spelled as [`Solution::order`] gives it.
     pub fn start_from(mut self, order: impl Into<String>) -> Solver {
         self.settings.start_order = Some(order.into());
+        self.saved = None;
+        self
+    }
+
+    /// Starts the search from a result, as [`Solution::to_json`] gives it, in place of an order.
+    /// The problem's times may have changed since.
+    pub fn start_from_result(self, json: impl AsRef<[u8]>) -> Solver {
+        self.start_from_source(Source::from_bytes(json.as_ref()))
+    }
+
+    // Lets the command's errors name the file; not part of the stable interface.
+    #[doc(hidden)]
+    pub fn start_from_source(mut self, result: Source) -> Solver {
+        self.settings.start_order = None;
+        self.saved = Some(result);
         self
     }
 
@@ -142,7 +170,11 @@ impl Solver {
     fn solve_kind<K: Kind>(&self, problem: &Problem, inner: &K) -> Result<Solution> {
         let started = Instant::now();
         check_ranges(&self.settings)?;
-        check_applies(&self.settings, K::SETTINGS, problem.kind())?;
+        check_applies(self, K::SETTINGS, problem.kind())?;
+        if self.settings.conflict && self.settings.target.is_none() {
+            return Err(Error::new("the setting \"conflict\" needs a target")
+                .with_help("give the cycle time to be explained as the target"));
+        }
         let _span = tracing::info_span!("solve", kind = problem.kind()).entered();
         let recorder = Recorder::new(problem, inner, &self.listeners, started);
         let run = Run {
@@ -153,7 +185,10 @@ impl Solver {
             },
             watcher: &recorder,
         };
-        let outcome = inner.solve(&run)?;
+        let outcome = match &self.saved {
+            Some(result) => inner.solve_from(&run, &read_start(problem, inner, result)?)?,
+            None => inner.solve(&run)?,
+        };
         // After a stop the caller is waiting, and a second thread is worth its start.
         let pace = if self.settings.threads > 1 && run.stop.is_due() {
             Pace::Overlapped
@@ -201,15 +236,20 @@ fn check_ranges(settings: &Settings) -> Result<()> {
     Err(Error::new(fault))
 }
 
-fn check_applies(settings: &Settings, honoured: &[&str], kind: &str) -> Result<()> {
+fn check_applies(solver: &Solver, honoured: &[&str], kind: &str) -> Result<()> {
+    let settings = &solver.settings;
     let asked = [
         ("top", settings.top > 1),
         ("grid", settings.grid.is_some()),
         ("target", settings.target.is_some()),
+        ("conflict", settings.conflict),
         ("real-period", settings.real_period),
         ("fast", settings.fast),
         ("cycles", settings.cycles.is_some()),
-        ("start", settings.start_order.is_some()),
+        (
+            "start",
+            settings.start_order.is_some() || solver.saved.is_some(),
+        ),
     ];
     let Some((name, _)) = asked
         .iter()

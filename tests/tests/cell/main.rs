@@ -4,6 +4,7 @@ mod enumeration;
 mod errors;
 mod instants;
 mod known;
+mod lines;
 mod orders;
 mod properties;
 mod random;

@@ -1,6 +1,7 @@
 //! Several hoists: the public benchmark, tracks, timelines and targets.
 
 mod benchmark;
+mod starts;
 mod target;
 mod timeline;
 mod track;

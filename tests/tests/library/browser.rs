@@ -4,7 +4,7 @@ use std::process::Command;
 
 use taktline::Format::Ron;
 
-use crate::pictures::{HOSTILE, rows, solve};
+use crate::pictures::{HOSTILE, relay, rows, solve};
 use crate::starter;
 
 /// Moves the slider as a person would, once the page's own script has run.
@@ -28,7 +28,11 @@ fn render(page: &str, fragment: &str) -> (String, String) {
         "--disable-background-networking",
         "--disable-component-update",
     ]);
-    command.args(["--enable-logging=stderr", "--dump-dom"]);
+    command.args([
+        "--enable-logging=stderr",
+        "--dump-dom",
+        "--window-size=1280,700",
+    ]);
     // Chromium does not start as root with its sandbox.
     #[cfg(unix)]
     if std::os::unix::fs::MetadataExt::uid(&file.metadata().unwrap()) == 0 {
@@ -81,4 +85,14 @@ fn the_animation_shows_the_parts_where_the_programme_has_them() {
             (1, carried, staying)
         );
     }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_long_line_is_zoomed_and_filtered_by_buttons_keys_and_mouse() {
+    let script = format!("<script>{}</script></body>", include_str!("browser.js"));
+    let page = relay(16).to_html().unwrap().replace("</body>", &script);
+    let (elements, log) = render(&page, "");
+    assert!(!log.contains("CONSOLE"), "{log}");
+    assert!(elements.contains("<title>all steps passed</title>"));
 }

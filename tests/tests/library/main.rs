@@ -5,6 +5,7 @@
 #[path = "../../frozen/v1/api.rs"]
 mod api;
 mod browser;
+mod colours;
 mod documents;
 mod encodings;
 mod fuzz;

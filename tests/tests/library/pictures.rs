@@ -10,7 +10,7 @@ use taktline_formats::xml;
 use crate::{edit, fails, starter};
 
 pub const HOSTILE: &str = "</title></script><script>document.title='run'</script>\"&";
-const CRITICAL: &str = "#d1242f";
+pub const CRITICAL: &str = "#d1242f";
 
 /// The robot is the bottleneck through `a`: 3 + 20 + 3 there, and 2 to come back, make a cycle of 28.
 const TWO_TANKS: &str = r#"Cell(
@@ -18,6 +18,40 @@ const TWO_TANKS: &str = r#"Cell(
     stations: [(name: "in", position: 0), (name: "a", position: 1), (name: "b", position: 2), (name: "out", position: 3)],
     products: [(name: "p", route: [(station: "in"), (station: "a", min: 20), (station: "b", min: 8, max: 30), (station: "out")])],
 )"#;
+
+/// A schedule of hoists that pass two products up a line, each through a stretch of its own.
+pub fn relay(hoists: usize) -> Solution {
+    let list = |count: usize, item: &dyn Fn(usize) -> String| {
+        (0..count).map(item).collect::<Vec<_>>().join(", ")
+    };
+    let last = 2 * hoists;
+    let robots = list(hoists, &|index| {
+        format!(
+            r#"(name: "H{index}", reach: ({}, {}))"#,
+            4 * index,
+            4 * index + 4
+        )
+    });
+    let stations = list(last + 1, &|index| {
+        format!(r#"(name: "tank {index}", position: {})"#, 2 * index)
+    });
+    let route = |stride: usize| {
+        list(last / stride + 1, &|step| match step * stride {
+            tank if tank == 0 || tank == last => format!(r#"(station: "tank {tank}")"#),
+            tank => format!(r#"(station: "tank {tank}", min: 20)"#),
+        })
+    };
+    let text = format!(
+        r#"Cell(name: "relay", unit: "s", speed: 1, lift: 1, lower: 1, track: (clearance: 1),
+            robots: [{robots}], stations: [{stations}],
+            products: [(name: "p", route: [{}]), (name: {HOSTILE:?}, route: [{}])])"#,
+        route(1),
+        route(2)
+    );
+    // Any schedule will do for a picture.
+    let solver = Solver::new().threads(1).target(100_000);
+    solver.solve(&Problem::parse(&text, Ron).unwrap()).unwrap()
+}
 
 pub fn solve(text: &str) -> Solution {
     Solver::new()
@@ -27,20 +61,20 @@ pub fn solve(text: &str) -> Solution {
 }
 
 /// The page as a tree. Apart from its script, it is well-formed XML.
-fn tree(page: &str) -> String {
+pub fn tree(page: &str) -> String {
     match page.split_once("<script>\n") {
         Some((before, script)) => format!("{before}{}", script.split_once("</script>").unwrap().1),
         None => page.into(),
     }
 }
 
-fn elements<'a>(document: &'a Document, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
+pub fn elements<'a>(document: &'a Document, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
     let nodes = document.descendants();
     nodes.filter(move |node| node.has_tag_name(tag))
 }
 
 /// The notes of the shapes that have the colour.
-fn notes(svg: &str, colour: &str) -> Vec<String> {
+pub fn notes(svg: &str, colour: &str) -> Vec<String> {
     let document = Document::parse(svg).unwrap();
     let coloured = |shape: Node| shape.attribute("stroke") == Some(colour);
     elements(&document, "title")

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
-use taktline_engine::driver::least_period;
+use taktline_engine::driver::{Limits, least_period};
 use taktline_engine::network::{Choice, Condition, Job, Network};
 use taktline_maxplus::sparse::{Arc, Graph};
 use taktline_model::{Scale, Status, Time};
@@ -182,9 +182,13 @@ impl Puzzle {
 }
 
 fn solve(network: &Network, run: &Run<Time>) -> Vec<Time> {
-    let outcome = least_period(network, Scale::of([Time::ONE]).unwrap(), run, |timing| {
-        timing.period()
-    })
+    let outcome = least_period(
+        network,
+        Scale::of([Time::ONE]).unwrap(),
+        run,
+        Limits::default(),
+        |timing| timing.period(),
+    )
     .unwrap();
     let expected = if outcome.schedules.is_empty() {
         Status::Infeasible

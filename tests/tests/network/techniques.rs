@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
-use taktline_engine::driver::{Timing, least_period};
-use taktline_engine::network::{Choice, Condition, Job, Network, Technique};
+use taktline_engine::driver::{Limits, Timing, least_period};
+use taktline_engine::network::{Choice, Condition, Fleet, Job, Network, Technique};
 use taktline_maxplus::sparse::{Arc, Graph};
 use taktline_model::{Scale, Status, Stop, Time};
 use taktline_search::{Run, Settings, Watcher};
@@ -15,7 +15,7 @@ use super::solve;
 
 const SWITCHES: [&[Technique]; 4] = [
     &[],
-    &[Technique::Tour],
+    &[Technique::Tour, Technique::Fleet],
     &[Technique::Relaxation],
     &[Technique::Relaxation, Technique::Workload],
 ];
@@ -92,8 +92,13 @@ impl Line {
         let robots: Vec<Choice> = self
             .gaps
             .iter()
-            .map(|_| network.choice(1..=count))
+            .map(|_| network.choice(0..=count - 1))
             .collect();
+        network.declare_fleet(Fleet {
+            size: count as usize,
+            robots: robots.clone(),
+            turns: self.gaps.concat().into_iter().map(Some).collect(),
+        });
         for (b, &later) in robots.iter().enumerate() {
             network.made_by(b, later);
             for (a, &earlier) in robots[..b].iter().enumerate() {
@@ -285,7 +290,14 @@ fn wherever_a_threaded_search_is_stopped_its_bound_is_at_most_the_optimum() {
                 stop,
             };
             let scale = Scale::of([Time::ONE]).unwrap();
-            let outcome = least_period(&network, scale, &run, Timing::period).unwrap();
+            let outcome = least_period(
+                &network,
+                scale,
+                &run,
+                Limits::of_target(run.settings.target),
+                Timing::period,
+            )
+            .unwrap();
             assert!(outcome.lower_bound <= optimum, "{line:?}");
             match outcome.status {
                 Status::Optimal | Status::Infeasible => {

@@ -1,126 +1,129 @@
-//! Why a cell cannot reach a target, or has no schedule at all: a small set of rules to blame.
-//!
-//! Lifting a rule only adds schedules. So rules are lifted for good, many at a time and then fewer,
-//! whenever the target is proved out of reach without them. What is left is always such a proof,
-//! and once every rule has been tried alone, none of it can be spared.
+//! What to tell the user of a target that is out of reach, or of a cell with no schedule at all.
 
+mod advice;
+mod candidates;
+mod change;
+mod conflict;
 mod rule;
+mod trial;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use taktline_model::cell::{Cell, Schedule};
-use taktline_model::{Status, Stop};
-use taktline_search::shrink_conflict;
-use taktline_search::{Run, Settings};
+use taktline_model::cell::{Cycle, Schedule};
+use taktline_model::event_graph::amount;
+use taktline_model::{Status, Time};
+use taktline_search::Run;
 
-use self::rule::Rule;
-use super::search;
+use self::advice::Advice;
+use self::trial::{Trial, search_for, time_left};
+use crate::Found;
 
-/// The time for one trial, as a multiple of the first proof's, and at the least. A cell with few
-/// rules left can be far harder than the cell itself.
-const PATIENCE: u32 = 4;
-const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+/// The search for the best cycle time gets as long as the proof took, and this at the least.
+const LEAST_SEARCH: Duration = Duration::from_secs(1);
+/// The changes get this many times as long as the cell itself took, within these limits.
+const EFFORT: u32 = 3;
+const LEAST_EFFORT: Duration = Duration::from_millis(600);
+const MOST_EFFORT: Duration = Duration::from_secs(15);
 
-/// A target that every schedule meets, so that a search stops at its first.
-const ANY: i64 = 10_i64.pow(18);
-
-/// Sentences on why the run has no schedule, which took `proof` to show.
-pub fn explain(cell: &Cell, run: &Run<Schedule>, proof: Duration) -> Vec<String> {
+/// Sentences on why the run has no schedule. The search that showed it `found` this, and took `proof`.
+pub(super) fn explain(
+    cycle: &Cycle,
+    run: &Run<Schedule>,
+    found: Found,
+    proof: Duration,
+) -> Vec<String> {
     let _span = tracing::info_span!("explain").entered();
-    let mut trials = Trials {
-        cell,
-        run,
-        patience: (proof * PATIENCE).max(LEAST_PATIENCE),
-        lifted: Vec::new(),
-        in_reach: Vec::new(),
-        unsure: false,
+    let cell = cycle.cell;
+    let Some(target) = run.settings.target.filter(|_| !run.settings.conflict) else {
+        return conflict::list(cell, run, run.settings.target, proof);
     };
-    let mut kept = shrink_conflict(&Rule::all(cell), &mut |rules| trials.try_to_lift(rules));
-    let unsure = trials.unsure;
-    kept.sort();
-    let unit = cell
-        .unit
-        .as_ref()
-        .map_or(String::new(), |unit| format!(" {unit}"));
-    let goal = (run.settings.target).map_or("every cycle time".into(), |target| {
-        format!("a cycle time of {}{unit}", target.to_decimal())
-    });
-    let grid = run.settings.grid.map_or("", |_| " on this grid");
-    if kept.is_empty() {
+    let started = std::time::Instant::now();
+    // Half of a time limit is kept for the changes.
+    let patience = proof.max(LEAST_SEARCH).min(time_left(&run.stop) / 2);
+    let found = search_on(cycle, run, found, patience);
+    let solve = proof + started.elapsed();
+    if found.outcome.status == Status::Infeasible {
+        return conflict::list(cell, run, None, solve);
+    }
+    let bound = found.outcome.lower_bound.unwrap_or_default();
+    let Some(best) = Trial::of(Vec::new(), found) else {
+        let bound = amount(bound, cell.unit.as_deref());
         return vec![format!(
-            "The moves and trips alone rule out {goal}{grid}, whatever the windows."
+            "No cycle time is below {bound}, and a short search found no schedule. \
+             Solve without a target to look for one."
         )];
-    }
-    let mut lines = vec![format!(
-        "With the moves and trips as they are, these rules rule out {goal}{grid}:"
-    )];
-    lines.extend(kept.iter().map(|rule| format!("  {}", rule.describe(cell))));
-    lines.push(match unsure {
-        true => "At least one of them must give. Some trials ran out of time, so the list may be longer than it need be.".into(),
-        false => "At least one of them must give, and none can be left out of the list.".into(),
-    });
-    lines
+    };
+    let effort = (solve * EFFORT).clamp(LEAST_EFFORT, MOST_EFFORT);
+    let advice = advice::seek(cycle, run, target, best, effort.min(time_left(&run.stop)));
+    sentences(cycle, &advice, target, bound)
 }
 
-struct Trials<'a> {
-    cell: &'a Cell,
-    run: &'a Run<'a, Schedule>,
-    patience: Duration,
-    lifted: Vec<Rule>,
-    /// The sets of rules without which the target is known to be in reach.
-    in_reach: Vec<Vec<Rule>>,
-    /// Whether a rule was kept for want of an answer.
-    unsure: bool,
+/// Goes on to the best cycle time, from where the search for the target ended.
+fn search_on(cycle: &Cycle, run: &Run<Schedule>, first: Found, patience: Duration) -> Found {
+    let start = first.outcome.schedules.first();
+    if first.outcome.status == Status::Optimal {
+        return first;
+    }
+    let Some(second) = search_for(cycle, run, start, None, patience) else {
+        return first;
+    };
+    let bound = first.outcome.lower_bound.max(second.outcome.lower_bound);
+    let value = |found: &Found| found.outcome.schedules.first().map(|it| it.cycle_time.0);
+    let is_worse = value(&first).is_some_and(|old| value(&second).is_none_or(|new| old < new));
+    let mut found = if is_worse { first } else { second };
+    found.outcome.lower_bound = bound;
+    found
 }
 
-impl Trials<'_> {
-    /// Lifts `rules` for good if the target stays out of reach, and says whether it did.
-    fn try_to_lift(&mut self, rules: &[Rule]) -> bool {
-        let all = [&self.lifted[..], rules].concat();
-        if self.in_reach.contains(&all) {
-            return false;
-        }
-        match self.without(rules) {
-            Status::Infeasible => {
-                self.lifted = all;
-                return true;
-            }
-            Status::Unknown => self.unsure |= rules.len() == 1,
-            _ => self.in_reach.push(all),
-        }
-        false
-    }
-
-    /// Whether the target is in reach without `rules` and those lifted so far.
-    fn without(&self, rules: &[Rule]) -> Status {
-        if self.run.stop.is_due() {
-            return Status::Unknown;
-        }
-        let mut cell = self.cell.clone();
-        self.lifted
-            .iter()
-            .chain(rules)
-            .for_each(|rule| rule.lift(&mut cell));
-        let own = Instant::now() + self.patience;
-        let run = Run {
-            settings: Settings {
-                top: 1,
-                start_order: None,
-                target: self.run.settings.target.or(Some(ANY.into())),
-                ..self.run.settings.clone()
-            },
-            stop: Stop {
-                deadline: Some(
-                    self.run
-                        .stop
-                        .deadline
-                        .map_or(own, |deadline| deadline.min(own)),
-                ),
-                ..self.run.stop.clone()
-            },
-            watcher: &(),
+/// The advice in the user's names. No cycle time of the cell is below `bound`.
+fn sentences(cycle: &Cycle, advice: &Advice, target: Time, bound: Time) -> Vec<String> {
+    let (cell, tried) = (cycle.cell, advice.tried);
+    let time = |time: Time| match time.to_decimal().contains('/') {
+        true => format!(
+            "{} (about {:.1})",
+            amount(time, cell.unit.as_deref()),
+            time.to_f64()
+        ),
+        false => amount(time, cell.unit.as_deref()),
+    };
+    let result = |trial: &Trial| {
+        let doubt = if trial.is_proved { "" } else { " or less" };
+        let verdict = match trial.value() <= target {
+            true => ", which reaches the target",
+            false => "",
         };
-        let outcome = cell.cycle().and_then(|cycle| search(&cycle, &run));
-        outcome.map_or(Status::Unknown, |outcome| outcome.status)
+        format!("{}{doubt}{verdict}", time(trial.value()))
+    };
+    let best = advice.best.value();
+    let is_proved = advice.best.is_proved || best == bound;
+    let mut lines = vec![match is_proved {
+        true => format!("The best cycle time is {}, proved.", time(best)),
+        false => format!(
+            "The best cycle time found is {}, not proved: none is below {}.",
+            time(best),
+            time(bound)
+        ),
+    }];
+    lines.push(match (tried, advice.singles.len()) {
+        (0, 0) => "No trial of a single change gave a schedule in time.".into(),
+        (_, 0) => format!("No single change that was tried gave a shorter cycle ({tried} tried)."),
+        _ => format!("The single changes that gain most ({tried} tried), with their cycle times:"),
+    });
+    for trial in &advice.singles {
+        let change = trial.changes[0].describe(cell);
+        lines.push(format!("  {change}: {}", result(trial)));
     }
+    if !advice.singles.is_empty() && advice.singles.iter().all(|it| it.value() > target) {
+        lines.push("None of the trials of a single change reached the target.".into());
+    }
+    if let Some(trial) = &advice.together {
+        lines.push(format!("Together, these changes give {}:", result(trial)));
+        let changes = trial.changes.iter();
+        lines.extend(changes.map(|change| format!("  {}", change.describe(cell))));
+    }
+    if !is_proved && (advice.together.is_some() || !advice.singles.is_empty()) {
+        lines.push("Part of a gain may be due to the further search, not to the change.".into());
+    }
+    lines.push("Other changes may help too. --conflict lists rules of which one must give.".into());
+    lines
 }

@@ -4,7 +4,7 @@ use taktline_model::Time;
 use taktline_model::cell::{Cell, MOST_MOVES, Step};
 
 /// A step, by its product and its place in the route.
-type At = (usize, usize);
+pub type At = (usize, usize);
 
 /// One rule of a cell, by the index of its station, product, step or robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,16 +22,16 @@ pub enum Rule {
     Clearance,
 }
 
-fn step(cell: &Cell, (product, step): At) -> &Step {
+pub fn step(cell: &Cell, (product, step): At) -> &Step {
     &cell.products[product].route[step]
 }
 
-fn step_mut(cell: &mut Cell, (product, step): At) -> &mut Step {
+pub fn step_mut(cell: &mut Cell, (product, step): At) -> &mut Step {
     &mut cell.products[product].route[step]
 }
 
 /// A step's station, and its product and number unless the station says it all.
-fn stay(cell: &Cell, at: At) -> String {
+pub fn stay(cell: &Cell, at: At) -> String {
     let (
         Step {
             station,

@@ -13,9 +13,11 @@ use taktline_model::cell::track::Action;
 use taktline_model::cell::{Cycle, Schedule, phase};
 
 use self::separation::Separations;
-use super::build::Builder;
+use super::build::{Builder, Robots};
+use super::workload;
+use super::zones::midpoint;
 use taktline_engine::driver::Timing;
-use taktline_engine::network::{Choice, Job, Round};
+use taktline_engine::network::{Choice, Fleet, Job, Round};
 
 /// The robot of one move.
 #[derive(Clone, Debug)]
@@ -39,6 +41,14 @@ impl Builder<'_> {
         let rounds: Vec<_> = robots
             .map(|robot| self.round_of(robot, &separations))
             .collect();
+        if let Robots::InStretches(_, along) = self.options.robots {
+            for [lower, higher] in along
+                .array_windows()
+                .map(|pair| pair.map(|it| self.duties[it].robot))
+            {
+                self.network.sum_at_most([(1, lower), (-1, higher)], 0);
+            }
+        }
         self.least_period = self.busiest_robots(&separations);
         self.laps = self.laps_of_moves();
         let mut choices: Vec<Choice> = self.duties.iter().map(|duty| duty.robot).collect();
@@ -57,16 +67,44 @@ impl Builder<'_> {
         }
         if !self.options.every_schedule {
             self.network.tell_apart_by(choices);
-            self.suggest_zones();
+            if self.options.robots != Robots::Pooled {
+                let able: Vec<_> = self
+                    .duties
+                    .iter()
+                    .map(|duty| duty.candidates.clone())
+                    .collect();
+                self.network.declare_fleet(Fleet {
+                    size: cycle.cell.robots.len(),
+                    robots: self.duties.iter().map(|duty| duty.robot).collect(),
+                    turns: workload::turns(self, &able, &separations),
+                });
+            }
+            match (&cycle.cell.track, self.options.robots) {
+                (Some(_), _) => self.locate_moves(),
+                (None, Robots::Any) => self.order_like_robots(),
+                (None, _) => {}
+            }
         }
     }
 
     fn duty(&mut self, index: usize) -> Duty {
-        let candidates = self.cycle.candidates(index);
+        let candidates = match self.options.robots {
+            Robots::Among(candidates) | Robots::InStretches(candidates, _) => {
+                candidates[index].clone()
+            }
+            _ => self.cycle.candidates(index),
+        };
         let (first, last) = (
             candidates[0] as i32,
             candidates[candidates.len() - 1] as i32,
         );
+        if self.options.robots == Robots::Pooled {
+            return Duty {
+                candidates,
+                robot: first.into(),
+                job: None,
+            };
+        }
         let robot = if first == last {
             first.into()
         } else {
@@ -113,6 +151,9 @@ impl Builder<'_> {
             // Whichever robot it has, a move ends within a period.
             self.require(self.ends[index], self.starts[index].into(), -1, None);
         }
+        if self.options.robots == Robots::Pooled {
+            return;
+        }
         for &robot in duty
             .candidates
             .iter()
@@ -156,29 +197,36 @@ impl Builder<'_> {
             .unwrap_or(0)
     }
 
-    /// Suggests a stretch of the line with equal work for each robot.
-    fn suggest_zones(&mut self) {
-        let (cycle, robots) = (self.cycle, self.cycle.cell.robots.len() as i64);
-        let carry = |index: usize| self.ticks(cycle.moves[index].carry);
-        let mut moves: Vec<usize> = (0..cycle.moves.len()).collect();
-        moves.sort_by_key(|&index| {
-            cycle.position(cycle.moves[index].from) + cycle.position(cycle.moves[index].to)
-        });
-        let (total, mut done) = (moves.iter().map(|&index| carry(index)).sum::<i64>(), 0);
-        let mut conditions = Vec::new();
-        for index in moves {
-            let (zone, duty) = (
-                (done + carry(index) / 2) * robots / total,
-                &self.duties[index],
-            );
-            let nearest = duty
-                .candidates
-                .iter()
-                .min_by_key(|robot| robot.abs_diff(zone as usize));
-            conditions.extend(nearest.into_iter().flat_map(|&robot| duty.is(robot)));
-            done += carry(index);
+    /// Tells the search where along the track each move is.
+    fn locate_moves(&mut self) {
+        let mut positions = vec![0; self.network.events()];
+        for (index, (&start, end)) in self.starts.iter().zip(&self.ends).enumerate() {
+            let position = separation::place(self.cycle, self.scale, midpoint(self.cycle, index))
+                .floor() as i64;
+            (positions[start], positions[end.event]) = (position, position);
         }
-        self.network.suggest(conditions);
+        self.network.locate(positions);
+    }
+
+    /// Robots that are all alike can swap their work, so they take up their first moves in their order.
+    fn order_like_robots(&mut self) {
+        let (cell, duties) = (self.cycle.cell, &self.duties);
+        let is_alike = cell
+            .robots
+            .iter()
+            .all(|robot| robot.travel == cell.robots[0].travel)
+            && duties
+                .iter()
+                .all(|duty| duty.candidates.len() == cell.robots.len());
+        for (index, duty) in duties.iter().enumerate().filter(|_| is_alike) {
+            for robot in 1..cell.robots.len() as i32 {
+                let earlier = duties[..index]
+                    .iter()
+                    .map(|it| it.robot.at_least(robot - 1));
+                self.network
+                    .any_of(earlier.chain([duty.robot.at_most(robot - 1)]));
+            }
+        }
     }
 
     /// The robot that makes a move.

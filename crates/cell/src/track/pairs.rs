@@ -2,7 +2,7 @@
 
 use super::Duty;
 use super::separation::{Lead, Separations};
-use crate::build::Builder;
+use crate::build::{Builder, Robots};
 use taktline_engine::network::{Choice, Condition, Round};
 
 /// The lead of the first move over the second, and of the second over the first.
@@ -85,6 +85,7 @@ impl Builder<'_> {
         }
         let cases = match self.cycle.cell.track {
             Some(_) => self.on_a_track(a, b, separations),
+            None if self.options.robots == Robots::Pooled => Vec::new(),
             None => self.on_one_robot(a, b, separations),
         };
         if cases.is_empty() {
@@ -172,7 +173,8 @@ impl Builder<'_> {
             .map(|leads| (0, table.len(), leads))
             .into_iter()
             .collect();
-        for (position, leads) in table.iter().enumerate() {
+        let is_chosen = self.options.robots != Robots::Pooled;
+        for (position, leads) in table.iter().enumerate().filter(|_| is_chosen) {
             let Some(leads) = *leads else { continue };
             let differs =
                 |other: &usize| table[*other].is_none_or(|other| weaker(other, leads) != leads);

@@ -78,6 +78,8 @@ fn bad_arguments_exit_with_2_and_name_their_cause() {
         ("--grid 0", "above 0"),
         ("--fast", "does not apply"),
         ("--start nonsense", "nonsense"),
+        ("--start lost.json", "lost.json"),
+        ("--conflict", "needs a target"),
         ("--format jsno", "\"json\""),
         ("--report cell.pdf", ".html"),
         ("--report nowhere/cell.html", "no folder"),
@@ -86,6 +88,16 @@ fn bad_arguments_exit_with_2_and_name_their_cause() {
         let ran = ran.exits(2).complains(cause);
         assert!(!ran.stderr.contains("cell.json"), "{ran:?}");
     }
+}
+
+#[test]
+fn a_start_may_be_a_saved_result_and_its_faults_are_placed_in_it() {
+    let dir = with_cell();
+    dir.write("saved", run_in(&dir, "solve cell.json --json").stdout);
+    run_in(&dir, "solve cell.json --start saved").exits(0);
+    dir.write("broken.json", r#"{"cycle_time": 30, "moves": 7}"#);
+    let ran = run_in(&dir, "solve cell.json --start broken.json");
+    ran.exits(2).complains("broken.json:1:");
 }
 
 #[test]

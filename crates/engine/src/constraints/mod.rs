@@ -4,12 +4,17 @@
 mod index;
 mod merge;
 mod rounds;
+mod subset;
+
+use std::fmt;
 
 use num_integer::Integer;
 use taktline_maxplus::sparse::Graph;
 use taktline_model::{Stop, Time};
 
-use crate::network::{Choice, Condition, Event, GuardedArc, Job, Network, Sum, Technique};
+use crate::network::{
+    Choice, Condition, Event, Fleet, GuardedArc, Job, Network, Sum, Technique, Test,
+};
 pub(crate) use index::Index;
 use merge::Merged;
 pub(crate) use rounds::{CompiledRound, Shortcut};
@@ -23,6 +28,30 @@ pub(crate) enum Unprepared {
     TooManyTies,
     /// The run's stop came first.
     Stopped,
+}
+
+/// An extension's test, on merged variables.
+#[derive(Clone)]
+pub(crate) struct ChoiceTest {
+    pub(crate) choices: Vec<Choice>,
+    test: Test,
+}
+
+impl fmt::Debug for ChoiceTest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.choices.fmt(f)
+    }
+}
+
+fn places(network: &Network) -> Vec<f64> {
+    let events = network.events.max(1);
+    let mut along: Vec<usize> = (0..events).collect();
+    along.sort_by_key(|&event| network.positions.get(event));
+    let mut places = vec![0.0; events];
+    for (rank, event) in along.into_iter().enumerate() {
+        places[event] = (rank as f64 + 0.5) / events as f64;
+    }
+    places
 }
 
 /// The rules of a network, on merged variables. On a grid, the unit of time is the grid's step.
@@ -45,6 +74,12 @@ pub(crate) struct Constraints {
     pub(crate) shortcuts: Vec<Shortcut>,
     /// The events whose robot is a choice.
     pub(crate) robots: Vec<(Event, Choice)>,
+    /// The share of the events that stand before each one along the line, or else in their numbering.
+    pub(crate) places: Vec<f64>,
+    /// Whether the network says where its events are.
+    pub(crate) is_located: bool,
+    pub(crate) fleet: Option<Fleet>,
+    pub(crate) tests: Vec<ChoiceTest>,
     switched_off: Vec<Technique>,
     matters_if: Vec<Option<Box<[Condition]>>>,
     /// The arcs, clauses and sums that a rise of each side may affect.
@@ -83,6 +118,10 @@ impl Constraints {
             rounds: Vec::new(),
             shortcuts: Vec::new(),
             robots: Vec::new(),
+            places: places(network),
+            is_located: !network.positions.is_empty(),
+            fleet: None,
+            tests: Vec::new(),
             matters_if: Vec::new(),
             switched_off: network.switched_off.clone(),
             arcs_of_side: Index::default(),
@@ -161,6 +200,29 @@ impl Constraints {
             .map(|(least, most)| most.max(-least))
             .max()
             .unwrap_or(0);
+        let fleet = network
+            .fleet
+            .as_ref()
+            .filter(|_| constraints.uses(Technique::Fleet));
+        constraints.fleet = fleet.map(|fleet| Fleet {
+            size: fleet.size,
+            robots: fleet
+                .robots
+                .iter()
+                .map(|&it| constraints.choice(it))
+                .collect(),
+            turns: fleet.turns.iter().map(|turn| turn.map(units)).collect(),
+        });
+        constraints.tests = (network.extensions.iter())
+            .map(|extension| ChoiceTest {
+                choices: extension
+                    .choices
+                    .iter()
+                    .map(|&it| constraints.choice(it))
+                    .collect(),
+                test: extension.test.clone(),
+            })
+            .collect();
         constraints.build_indices();
         constraints.matters_if = constraints.relevance(network);
         Ok(constraints)
@@ -274,6 +336,32 @@ impl Constraints {
     pub(crate) fn matters(&self, variable: usize, lower_bounds: &[i32]) -> bool {
         let holds = |when: &Condition| lower_bounds[when.side as usize] >= when.least;
         (self.matters_if[variable].as_ref()).is_none_or(|conditions| conditions.iter().any(holds))
+    }
+
+    /// The arcs that a variable counts or switches.
+    pub(crate) fn arcs_of_variable(
+        &self,
+        variable: usize,
+    ) -> impl Iterator<Item = &GuardedArc> + Clone {
+        let ids = [2 * variable, 2 * variable + 1]
+            .into_iter()
+            .flat_map(|side| self.arcs_of_side.get(side));
+        ids.map(|&id| &self.arcs[id as usize])
+    }
+
+    /// An extension that these bounds break.
+    pub(crate) fn failed_test(&self, lower_bounds: &[i32]) -> Option<&ChoiceTest> {
+        let least = |choice: Choice| lower_bounds[choice.side as usize] + choice.shift;
+        self.tests.iter().find(|ChoiceTest { choices, test }| {
+            !test(&Vec::from_iter(
+                choices.iter().map(|&it| least(it)..=-least(-it)),
+            ))
+        })
+    }
+
+    /// Whether every search must fix a decided variable.
+    pub(crate) fn always_matters(&self, variable: usize) -> bool {
+        self.matters_if[variable].is_none()
     }
 
     /// Has every search fix a choice.

@@ -21,6 +21,9 @@ const TIE_MARGIN: f32 = 0.1;
 /// The size of a choice that counts no cycles. A count with two values has a size of at most 1.
 const FLAG_SIZE: f32 = 2.0;
 
+/// A decision that fails is bumped this much, beside the two events that clashed.
+const DECISION_BUMP: f32 = 0.5;
+
 /// What branching knows of the variables that the search decides.
 #[derive(Debug)]
 pub(super) struct Branching {
@@ -54,6 +57,16 @@ impl Activity {
             self.events[one] += share * self.increment;
             self.events[other] += share * self.increment;
         }
+    }
+
+    /// Counts a conflict against the events that clashed, and those of the decision that led to it.
+    pub(super) fn bump_conflict(
+        &mut self,
+        culprits: Option<(usize, usize)>,
+        decided: Option<(usize, usize)>,
+    ) {
+        self.bump_events(culprits, 1.0);
+        self.bump_events(decided, DECISION_BUMP);
     }
 
     pub(super) fn of_events(&self) -> &[f32] {

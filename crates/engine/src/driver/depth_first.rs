@@ -2,8 +2,8 @@
 
 use super::search::Search;
 use super::subsolver::{Progress, TreeSearch};
-use super::worker::Worker;
-use crate::network::Condition;
+use super::worker::{Worker, least_values};
+use crate::network::{Choice, Condition};
 use crate::windows::{Halt, Lane, TimeWindows};
 
 /// What a conflict counts for, beside the next one. A depth-first search cannot undo its first
@@ -14,6 +14,9 @@ const DECAY: f32 = 0.9995;
 pub(super) trait Tree {
     /// The next decision. With none left to make, it submits the choices and reports a conflict.
     fn decide(&mut self, search: &Search, worker: &mut Worker) -> Result<Condition, Halt>;
+
+    /// The bounds of at least the choices that are more than counts of cycles.
+    fn domains(&self) -> &[i32];
 
     /// Opens a level, and returns the one before.
     fn push(&mut self) -> usize;
@@ -37,6 +40,8 @@ pub(super) struct DepthFirst<T> {
     path: Vec<Step>,
     /// What propagation last said about the current node.
     flow: Result<(), Halt>,
+    /// The bounds with which the extensions' tests last passed.
+    passed: Vec<i32>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,15 +58,54 @@ impl<T: Tree> DepthFirst<T> {
             tree,
             path: Vec::new(),
             flow: Ok(()),
+            passed: Vec::new(),
         }
     }
 
     fn descend(&mut self, search: &Search, worker: &mut Worker) -> Result<(), Halt> {
-        let condition = self.tree.decide(search, worker)?;
+        self.test(search)?;
+        let condition = match self.tested_choice(search, worker) {
+            Some(condition) => condition,
+            None => self.tree.decide(search, worker)?,
+        };
         worker.nodes += 1;
         let fork = Some(self.tree.push());
         self.path.push(Step { condition, fork });
         self.tree.assume(search, worker, condition)
+    }
+
+    /// A decision on the first open choice of an extension. A test only refutes, and leads the search
+    /// to no culprit, so these come before all others.
+    fn tested_choice(&self, search: &Search, worker: &Worker) -> Option<Condition> {
+        let domains = self.tree.domains();
+        let least = |choice: Choice| domains[choice.side as usize] + choice.shift;
+        let mut choices = search
+            .constraints
+            .tests
+            .iter()
+            .flat_map(|test| &test.choices);
+        let choice = *choices.find(|&&it| least(it) < -least(-it))?;
+        let wanted = worker.guide.as_ref().map(|guide| choice.value(guide));
+        Some(match wanted.filter(|&wanted| wanted > least(choice)) {
+            Some(wanted) => choice.at_least(wanted.min(-least(-choice))),
+            None => choice.at_most(least(choice)),
+        })
+    }
+
+    /// Runs the extensions' tests, unless they have passed with the same bounds.
+    fn test(&mut self, search: &Search) -> Result<(), Halt> {
+        let (constraints, domains) = (&search.constraints, self.tree.domains());
+        let choices = constraints.tests.iter().flat_map(|test| &test.choices);
+        let bounds = choices
+            .flat_map(|&it| [it, -it])
+            .map(|it| domains[it.side as usize]);
+        if !bounds.clone().eq(self.passed.iter().copied()) {
+            if constraints.failed_test(domains).is_some() {
+                return Err(Halt::Conflict);
+            }
+            self.passed = bounds.collect();
+        }
+        Ok(())
     }
 
     /// Takes the other branch of the last fork, if there is one.
@@ -112,11 +156,15 @@ impl<T: Tree> TreeSearch for DepthFirst<T> {
 impl<L: Lane> Tree for TimeWindows<L> {
     fn decide(&mut self, search: &Search, worker: &mut Worker) -> Result<Condition, Halt> {
         let Some(variable) = search.branching.pick(self, &mut worker.activity) else {
-            worker.submit(search, self.lower_bounds());
+            worker.submit(search, least_values(self.lower_bounds()));
             return Err(Halt::Conflict);
         };
         let wanted = worker.guide.as_ref().map(|guide| guide[variable]);
         Ok(search.branching.split(self, variable, wanted))
+    }
+
+    fn domains(&self) -> &[i32] {
+        self.lower_bounds()
     }
 
     fn push(&mut self) -> usize {

@@ -16,7 +16,7 @@ use taktline_search::pumpkin::Until;
 use super::oracle::no_better_if;
 use super::search::Search;
 use super::subsolver::{Progress, TreeSearch};
-use super::worker::Worker;
+use super::worker::{Worker, least_values};
 use crate::network::{Choice, Condition};
 use crate::windows::pumpkin::{self, Bridge};
 use crate::windows::{Halt, Lane, TimeWindows};
@@ -103,7 +103,8 @@ impl<L: Lane> Learner<L> {
 
     /// Submits a solution, and rules out those that can be no better.
     fn take_solution(&mut self, search: &Search, worker: &mut Worker, lower_bounds: &[i32]) {
-        let values = worker.submit(search, lower_bounds);
+        let values = least_values(lower_bounds);
+        worker.submit(search, values.clone());
         let mut no_better = no_better_if(&search.constraints, &values);
         if search.settings.top > 1 {
             no_better.extend(

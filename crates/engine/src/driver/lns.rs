@@ -12,11 +12,14 @@ use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use taktline_model::{Result, Time};
 
-use super::neighbourhood::{Current, Sort};
+use super::neighbourhood::{Current, NEARBY, Sort};
+use super::projection::{self, Finding};
 use super::search::Search;
 use super::subproblem::Subproblem;
 use super::subsolver::{Strategy, Subsolver};
+use super::sweep::Sweep;
 use super::worker::Worker;
+use crate::network::Condition;
 use crate::windows::Periods;
 
 /// How far below its cutoff a step looks, as a share of the period.
@@ -36,6 +39,17 @@ const BUDGET_PER_WALK: f64 = 0.1;
 const LEAST_GAIN: f64 = 0.001;
 /// A fresh walk starts up to this share above the best period.
 const FRESH_START: f64 = 0.25;
+/// A fresh sweep looks up to this share above the bound.
+const SWEEP_RANGE: f64 = 0.25;
+/// Any other looks up to this share of the way from the current period to the bound, and so many of
+/// them try the current values first.
+const SWEEP_LEAP: f64 = 0.4;
+const GUIDED_SWEEPS: f64 = 0.7;
+/// A sweep gives up after this many failures in a row, and up to so many more once sweeps have failed.
+const LEAST_PATIENCE: u32 = 3;
+const MORE_PATIENCE: u32 = 8;
+/// A single period is a whole number of these parts of a tick.
+const TICK_PARTS: i128 = 16;
 /// A leap above this is far.
 const FAR: f64 = 0.1;
 
@@ -66,11 +80,15 @@ pub(super) struct NeighbourhoodSearch {
     idle_steps: u32,
     /// The best period that the incumbents had after the last step.
     record: Option<Time>,
-    tallies: [Tally; Sort::ALL.len()],
+    tallies: Vec<Tally>,
     /// How far below the current period a fresh search looks, as a share of the way to the bound.
     leap: f64,
     work_at_record: u64,
     gap: f64,
+    /// The place along the line at which the last sweep gave up.
+    hardest: Option<f64>,
+    /// The sweeps that have given up since one got through.
+    failed_sweeps: u32,
 }
 
 impl NeighbourhoodSearch {
@@ -82,15 +100,17 @@ impl NeighbourhoodSearch {
             walks: 0,
             idle_steps: 0,
             record: None,
-            tallies: Sort::ALL.map(|sort| Tally {
+            tallies: Vec::from_iter(Sort::all(&search.constraints).iter().map(|&sort| Tally {
                 sort,
                 size: 0.3,
                 gain: 0.0,
                 cost: 0.0,
-            }),
+            })),
             leap: 0.5,
             work_at_record: 0,
             gap: 1.0,
+            hardest: None,
+            failed_sweeps: 0,
         }
     }
 
@@ -127,9 +147,28 @@ impl NeighbourhoodSearch {
         } = self.tallies[pick];
         self.worker.activity.shuffle(&mut self.random);
         self.worker.work += 2 * search.constraints.arcs.len() as u64;
-        let mut subsolver = self.neighbourhood(search, self.tallies[pick], bound);
-        let budget = self.budget(search, sort);
-        let exhausted = subsolver.explore(search, &mut self.worker, budget)?;
+        let (given, cutoff) = self.neighbourhood(search, self.tallies[pick], bound);
+        self.worker.cutoff = Some(cutoff);
+        let (periods, strategy) = self.periods(search, cutoff, bound);
+        let exhausted = match sort {
+            Sort::Sweep => self.sweep(search, &given, period_below(search, cutoff, bound)),
+            Sort::Place if strategy == Strategy::Heuristic => {
+                let none = vec![false; search.constraints.events];
+                let period = periods.greatest();
+                match projection::search(search, &mut self.worker, &given, &none, period) {
+                    Finding::Choices(values) => self.worker.submit(search, values).is_some(),
+                    Finding::Nothing { is_exhausted } => is_exhausted,
+                }
+            }
+            _ => {
+                let budget = self.budget(search, sort);
+                Subsolver::new(Subproblem::new(search, periods, given), strategy).explore(
+                    search,
+                    &mut self.worker,
+                    budget,
+                )?
+            }
+        };
         let gained = self.move_on();
         tracing::trace!(?sort, size, exhausted, gained, "searched a neighbourhood");
         if sort == Sort::Everything && self.walks == 0 {
@@ -173,7 +212,7 @@ impl NeighbourhoodSearch {
     /// Fresh searches while they still leap far, and then the sort that has cost the least.
     fn pick(&self) -> usize {
         let sorts = if self.walk.is_none() || self.leap > FAR {
-            1
+            1 + usize::from(self.tallies[1].sort == Sort::Sweep)
         } else {
             self.tallies.len()
         };
@@ -200,8 +239,39 @@ impl NeighbourhoodSearch {
         (descent * descents * (1.0 + f64::from(self.walks) * BUDGET_PER_WALK)) as u64
     }
 
-    /// The search to make next. Sets the worker's cutoff and guide for it.
-    fn neighbourhood(&mut self, search: &Search, tally: Tally, bound: Time) -> Subsolver {
+    /// Sweeps the line from where the last sweep gave up.
+    fn sweep(&mut self, search: &Search, given: &[Condition], period: Time) -> bool {
+        let robots = search
+            .constraints
+            .fleet
+            .as_ref()
+            .map_or(1, |fleet| fleet.size);
+        let sweep = Sweep {
+            period,
+            given,
+            origin: self.hardest.take().unwrap_or_else(|| self.random.random()),
+            zone: 1.0 / robots as f64,
+            patience: LEAST_PATIENCE
+                + self
+                    .random
+                    .random_range(0..=self.failed_sweeps.min(MORE_PATIENCE)),
+        };
+        self.hardest = sweep.run(search, &mut self.worker, &mut self.random).err();
+        self.failed_sweeps = if self.hardest.is_some() {
+            self.failed_sweeps + 1
+        } else {
+            0
+        };
+        self.hardest.is_none()
+    }
+
+    /// The conditions and the cutoff of the next search. Sets the worker's guide for it.
+    fn neighbourhood(
+        &mut self,
+        search: &Search,
+        tally: Tally,
+        bound: Time,
+    ) -> (Vec<Condition>, Time) {
         let (chance, mut given): (f64, _) = (self.random.random(), Vec::new());
         let towards_bound = |period: Time, share: f64| {
             let ratio = bound.to_f64().max(1.0) / period.to_f64().max(1.0);
@@ -209,11 +279,33 @@ impl NeighbourhoodSearch {
         };
         self.worker.guide = None;
         let cutoff = match (&self.walk, self.record) {
+            (None, _) if tally.sort == Sort::Sweep => {
+                scaled(bound, 1.0 + SWEEP_RANGE * (0.2 + chance)) + Time::ONE
+            }
             (None, None) => towards_bound(search.constraints.greatest_period, chance),
             (None, Some(record)) => scaled(record, 1.0 + FRESH_START * chance) + Time::ONE,
+            (Some(Walk { current, .. }), _) if tally.sort == Sort::Sweep => {
+                given = current
+                    .robots_nearby(&search.constraints, NEARBY * self.random.random::<f64>());
+                // A sweep is about as likely to get through near the bound as far above it.
+                let highest = scaled(bound, 1.0 + SWEEP_RANGE);
+                if highest < current.period && self.random.random() {
+                    towards_bound(highest, chance * chance)
+                } else {
+                    if self.random.random_bool(GUIDED_SWEEPS) {
+                        self.worker.guide = Some(current.values.clone());
+                    }
+                    towards_bound(current.period, SWEEP_LEAP * chance * chance).min(current.period)
+                }
+            }
             (Some(Walk { current, .. }), _) if tally.sort == Sort::Everything => {
                 if self.random.random() {
                     given = current.robots(&search.constraints);
+                } else if search.constraints.is_located {
+                    given = current.robots_nearby(
+                        &search.constraints,
+                        NEARBY * self.random.random::<f64>().powi(2),
+                    );
                 }
                 let share = if self.leap > FAR {
                     self.leap
@@ -240,9 +332,7 @@ impl NeighbourhoodSearch {
                 }
             }
         };
-        self.worker.cutoff = Some(cutoff);
-        let (periods, strategy) = self.periods(search, cutoff, bound);
-        Subsolver::new(Subproblem::new(search, periods, given), strategy)
+        (given, cutoff)
     }
 
     /// Where to look below a cutoff, and how.
@@ -260,7 +350,7 @@ impl NeighbourhoodSearch {
         // At a single period the relaxation is nearly exact. Small gains are the likeliest.
         let (depth, end) = (self.random.random::<f64>().powi(2), cutoff.to_f64());
         let at = end * (1.0 - LEAST_GAIN) - depth * (end - least.to_f64());
-        let parts = if whole { 1 } else { 16 };
+        let parts = if whole { 1 } else { TICK_PARTS };
         let at = Time::new((at * parts as f64) as i128, parts);
         (Periods::between(at, at), Strategy::Heuristic)
     }
@@ -292,4 +382,16 @@ impl NeighbourhoodSearch {
 /// A multiple of a time, rounded down to a whole number.
 fn scaled(time: Time, factor: f64) -> Time {
     Time::from((time.to_f64() * factor) as i128)
+}
+
+/// A period just below the cutoff.
+fn period_below(search: &Search, cutoff: Time, bound: Time) -> Time {
+    let constraints = &search.constraints;
+    let parts = if constraints.grid.is_some() {
+        1
+    } else {
+        TICK_PARTS
+    };
+    let below = (cutoff * parts.into()).ceil() - 1;
+    Time::new(below.max((bound * parts.into()).ceil()), parts).min(constraints.greatest_period)
 }

@@ -9,18 +9,22 @@ mod neighbourhood;
 mod open;
 mod oracle;
 mod portfolio;
+mod projection;
 mod relaxed;
 mod search;
 mod subproblem;
 mod subsolver;
+mod suggestions;
+mod sweep;
 mod worker;
 
-use taktline_model::{Error, Outcome, Result, Scale, Status, Time};
+use taktline_model::{Error, Outcome, Result, Scale, Time};
 use taktline_search::Run;
 use taktline_search::{Incumbent, Incumbents, LIST_IS_CUT, within_grace};
 
 use crate::constraints::{Constraints, Unprepared};
 use crate::network::{Choice, Condition, Event, Network};
+pub use crate::windows::cheapest_assignment;
 use search::{Leaf, Search};
 
 /// A schedule of a network, in the user's unit of time.
@@ -53,20 +57,42 @@ impl Timing {
     }
 }
 
+/// When a search may end before its proof is complete. The default never does.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    /// At the first schedule with this period or less.
+    pub enough: Option<Time>,
+    /// Once no schedule can have this period or less.
+    pub out_of_reach: Option<Time>,
+    /// After about this much work on each thread. A million units take about 10 ms.
+    pub work: Option<u64>,
+}
+
+impl Limits {
+    /// Only asks whether a period can be reached. Until it knows, the search is the same as without.
+    pub fn of_target(target: Option<Time>) -> Limits {
+        Limits {
+            enough: target,
+            out_of_reach: target,
+            work: None,
+        }
+    }
+}
+
 /// Finds the schedules with the least period. `scale` is the network's tick, and `decode` puts a
 /// schedule into the user's words.
 ///
-/// Honours the run's threads, seed, top, audit and stop. With a target, it looks only at periods up
-/// to the target and stops at the first schedule; `Infeasible` then means that the target is out of
-/// reach. It fails if the numbers are too large for its arithmetic.
+/// Honours the run's threads, seed, top, audit and stop. It fails if the numbers are too large for its
+/// arithmetic. The limits may have any number of digits: they are only ever compared.
 pub fn least_period<S>(
     network: &Network,
     scale: Scale,
     run: &Run<S>,
+    limits: Limits,
     decode: impl Fn(&Timing) -> S + Sync,
 ) -> Result<Outcome<S>> {
     let compile = tracing::info_span!("compile");
-    let mut constraints = match compile.in_scope(|| Constraints::new(network, &run.stop)) {
+    let constraints = match compile.in_scope(|| Constraints::new(network, &run.stop)) {
         Ok(constraints) => constraints,
         Err(Unprepared::Contradictory) => return Ok(Outcome::infeasible(Vec::new())),
         Err(Unprepared::Stopped) => {
@@ -79,13 +105,6 @@ pub fn least_period<S>(
     };
     drop(compile);
     let unit = scale.time(network.grid.unwrap_or(1));
-    // A target may have any number of digits, so the search looks as far as the next whole unit.
-    let in_units = |target: Time| target.checked_div(unit);
-    let target = run.settings.target;
-    if let Some(end) = target.and_then(|it| in_units(it).or_else(|| in_units(it.ceil().into()))) {
-        constraints.greatest_period = constraints.greatest_period.min(end.ceil().into());
-    }
-    let is_wanted = |period: Time| target.is_none_or(|target| period * unit <= target);
     let renamed = constraints.renamed.clone();
     let decode = |Incumbent { value, solution }: &Incumbent<Time, Leaf>| {
         decode(&Timing {
@@ -96,41 +115,23 @@ pub fn least_period<S>(
                 .collect(),
         })
     };
-    let improved = |found: &Incumbent<Time, Leaf>| {
-        if is_wanted(found.value) {
-            run.watcher.improved(&decode(found));
-        }
-    };
-    let incumbents = Incumbents::new(run.settings.top, improved, |bound| {
-        run.watcher.bounded(bound * unit)
-    });
-    let is_enough = |period| target.is_some() && is_wanted(period);
-    let search = Search::new(
-        network,
-        constraints,
-        &run.settings,
-        &run.stop,
-        incumbents,
-        &is_enough,
+    let incumbents = Incumbents::new(
+        run.settings.top,
+        |found| run.watcher.improved(&decode(found)),
+        |bound| run.watcher.bounded(bound * unit),
     );
+    let search = Search::new(network, constraints, run, incumbents, limits, unit);
     portfolio::run(&search)?;
-    let outcome = search.incumbents.conclude(
-        |period| period * unit,
-        |found| (found.value, found.solution.clone()),
-    )?;
+    let keep = |found: &Incumbent<Time, Leaf>| (found.value, found.solution.clone());
+    let outcome = search.incumbents.conclude(|period| period * unit, keep)?;
     let listed = outcome.schedules.len();
-    let wanted = (outcome.schedules.into_iter()).filter(|found| is_wanted(found.0));
-    let schedules: Vec<S> = (within_grace(wanted, &run.stop))
+    let schedules: Vec<S> = within_grace(outcome.schedules.into_iter(), &run.stop)
         .map(|(value, solution)| decode(&Incumbent { value, solution }))
         .collect();
-    let is_cut = target.is_none() && schedules.len() < listed;
-    let is_complete = outcome.status == Status::Optimal
-        || (outcome.lower_bound).is_none_or(|bound| target.is_some_and(|target| target < bound));
-    let status = Status::of(!schedules.is_empty(), is_complete);
     Ok(Outcome {
-        status,
+        status: outcome.status,
+        explanation: Vec::from_iter((schedules.len() < listed).then(|| LIST_IS_CUT.into())),
         schedules,
-        lower_bound: outcome.lower_bound.filter(|_| status != Status::Infeasible),
-        explanation: Vec::from_iter(is_cut.then(|| LIST_IS_CUT.into())),
+        lower_bound: outcome.lower_bound,
     })
 }

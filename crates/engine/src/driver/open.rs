@@ -15,6 +15,8 @@ use crate::windows::Periods;
 /// A slice's width, as a share of its periods. Thinner ones repeat each other's trees; in wider
 /// ones the relaxation lets more through. On hard cells, 1.8% to 3.5% did about equally well.
 const THIN: f64 = 0.025;
+/// Along a line of several robots, a few per cent of the period is all the slack that they have.
+const THIN_ON_A_LINE: f64 = 0.012;
 /// Slices grow up to this while they take next to no search.
 const WIDE: f64 = 0.12;
 /// A slice that takes less work than this for each arc spends most of it on setting up.
@@ -42,20 +44,27 @@ pub(super) struct OpenSubproblems {
     /// The last slice's width, and the work that it took.
     width: f64,
     work: u64,
+    thinnest: f64,
     widest: f64,
 }
 
 impl OpenSubproblems {
     /// Everything is open in `root`, which has been propagated.
     pub(super) fn new(root: Subproblem) -> OpenSubproblems {
+        let thinnest = if root.constraints.is_located {
+            THIN_ON_A_LINE
+        } else {
+            THIN
+        };
         OpenSubproblems {
             rest: Some(root.periods.least()),
             waiting: Vec::new(),
             taken: Vec::new(),
             leases: 0,
             facts: root.given,
-            width: THIN,
+            width: thinnest,
             work: 0,
+            thinnest,
             widest: WIDE,
         }
     }
@@ -79,7 +88,7 @@ impl OpenSubproblems {
             Some(subproblem) => (subproblem, None),
             None if self.taken.is_empty() => (
                 self.next_slice(search)?,
-                (self.width > THIN).then(|| 2 * cheap(search)),
+                (self.width > self.thinnest).then(|| 2 * cheap(search)),
             ),
             None => return None,
         };
@@ -95,7 +104,8 @@ impl OpenSubproblems {
     fn next_slice(&mut self, search: &Search) -> Option<Subproblem> {
         let (least, greatest) = (self.rest?, search.constraints.greatest_period);
         let was_cheap = std::mem::take(&mut self.work) < cheap(search);
-        self.width = (self.width * if was_cheap { 1.5 } else { 0.5 }).clamp(THIN, self.widest);
+        self.width =
+            (self.width * if was_cheap { 1.5 } else { 0.5 }).clamp(self.thinnest, self.widest);
         let width = (least.to_f64() * self.width) as i128 + 1;
         let end = Time::from(least.floor() + width);
         // A sliver below the cutoff would cost nearly as much as a whole slice.
@@ -122,7 +132,7 @@ impl OpenSubproblems {
     /// Takes back a slice that was wide on trial. The rest will be thin.
     pub(super) fn give_back(&mut self) {
         self.rest = self.taken.pop().map(|slice| slice.1);
-        self.widest = THIN;
+        self.widest = self.thinnest;
     }
 
     pub(super) fn hand_over(&mut self, subproblem: Subproblem) {

@@ -15,6 +15,7 @@ use super::open::{Lease, OpenSubproblems};
 use super::search::Search;
 use super::subproblem::Subproblem;
 use super::subsolver::{Strategy, Subsolver};
+use super::suggestions::try_suggestions;
 use super::worker::Worker;
 use crate::network::Technique;
 use crate::windows::Periods;
@@ -39,6 +40,10 @@ const MOST_SHARE: f64 = 2.0;
 /// is likely to grow: the best period over the bound, to this power.
 const LEAST_SHARE: f64 = 0.04;
 const GAP_POWER: f64 = 24.0;
+const GAP_POWER_ON_A_LINE: f64 = 48.0;
+/// With a limit on work, it gets this much for each unit of proving, up to so many events.
+const BRIEF_SHARE: f64 = 3.0;
+const BRIEF_EVENTS: f64 = 64.0;
 
 /// Searches until the proof is complete or the run stops.
 pub(super) fn run(search: &Search) -> Result<()> {
@@ -50,17 +55,7 @@ pub(super) fn run(search: &Search) -> Result<()> {
         search.constraints.least_period.into(),
         search.constraints.greatest_period,
     );
-    for suggestion in &search.network.suggestions {
-        try_suggestion(
-            search,
-            &mut worker,
-            Subproblem::new(
-                search,
-                whole_range,
-                search.constraints.conditions(suggestion),
-            ),
-        )?;
-    }
+    try_suggestions(search, &mut worker, whole_range)?;
     // Under the incumbents' cutoff, the upper end would creep down with a closure for each step.
     worker.cutoff = Some(search.constraints.greatest_period + Time::ONE);
     let mut root = Subsolver::new(
@@ -68,7 +63,7 @@ pub(super) fn run(search: &Search) -> Result<()> {
         Strategy::Exact,
     );
     if !search.is_over() && root.explore(search, &mut worker, 0)? {
-        search.incumbents.exhaust_below(None);
+        search.exhaust_below(None);
         return Ok(());
     }
     let team = Team {
@@ -79,40 +74,6 @@ pub(super) fn run(search: &Search) -> Result<()> {
     team.report();
     team.run();
     team.report();
-    Ok(())
-}
-
-/// Has the oracle value a suggestion, after a short search for the choices that it leaves open.
-fn try_suggestion(search: &Search, worker: &mut Worker, subproblem: Subproblem) -> Result<()> {
-    let constraints = &search.constraints;
-    let mut lower_bounds = constraints.lower_bounds.clone();
-    for condition in &subproblem.given {
-        lower_bounds[condition.side as usize] =
-            condition.least.max(lower_bounds[condition.side as usize]);
-    }
-    let is_complete = lower_bounds[..2 * constraints.decided]
-        .chunks(2)
-        .all(|sides| sides[0] == -sides[1]);
-    if is_complete && search.network.extensions.is_empty() {
-        let values: Vec<i32> = lower_bounds.into_iter().step_by(2).collect();
-        if constraints.allows(&values) {
-            search.submit(&mut worker.oracle, &values);
-        }
-        return Ok(());
-    }
-    let (mut subsolver, version) = (
-        Subsolver::new(subproblem, search.local_strategy),
-        search.incumbents.version(),
-    );
-    let turn = (constraints.arcs.len() * constraints.events) as u64 + DEPTH_FIRST_TURN;
-    for doublings in 0..7 {
-        if search.is_over()
-            || search.incumbents.version() != version
-            || subsolver.explore(search, worker, turn << doublings)?
-        {
-            break;
-        }
-    }
     Ok(())
 }
 
@@ -145,10 +106,7 @@ impl Team<'_> {
     /// Announces the lower bound, or ends the search if nothing is left. Returns the bound.
     fn report(&self) -> Option<Time> {
         let bound = lock(&self.open).bound(self.search.incumbents.cutoff());
-        self.search.incumbents.exhaust_below(bound);
-        if bound.is_none() {
-            self.search.finish();
-        }
+        self.search.exhaust_below(bound);
         bound
     }
 }
@@ -198,6 +156,13 @@ impl<'a> Thread<'a> {
             } {
                 self.team.search.fail(error);
             }
+            let (done, limit) = (
+                self.worker.work + self.lns.worker().work,
+                self.team.search.limits.work,
+            );
+            if limit.is_some_and(|limit| limit < done) {
+                self.team.search.finish();
+            }
         }
     }
 
@@ -213,11 +178,23 @@ impl<'a> Thread<'a> {
         };
         let ramp = (slowness * proving / EVEN_SHARES_AT).min(MOST_SHARE) * proving;
         let earned = 2.0 * self.lns.work_at_record() as f64 + IMPROVING_ON_TRUST;
-        let share = LEAST_SHARE * self.lns.gap().powf(GAP_POWER);
-        let is_urgent = self.team.search.constraints.events > MANY_EVENTS && self.lns.leaps_far();
-        is_urgent
-            || self.worker.work > QUICK_PROOF
-                && improving < ramp.min(earned + share.min(1.0) * proving)
+        let constraints = &self.team.search.constraints;
+        let power = if constraints.is_located {
+            GAP_POWER_ON_A_LINE
+        } else {
+            GAP_POWER
+        };
+        let share = LEAST_SHARE * self.lns.gap().powf(power);
+        let allowed = match self.team.search.limits.work {
+            // A search with little work is there for its schedules. The nodes of its proof cost by
+            // the square of the events, and those of a stretch do not.
+            Some(_) => {
+                proving * BRIEF_SHARE * (constraints.events as f64 / BRIEF_EVENTS).powi(2).max(1.0)
+            }
+            None => ramp.min(earned + share.min(1.0) * proving),
+        };
+        let is_urgent = constraints.events > MANY_EVENTS && self.lns.leaps_far();
+        is_urgent || self.worker.work > QUICK_PROOF && improving < allowed
     }
 
     fn improve(&mut self) -> Result<()> {

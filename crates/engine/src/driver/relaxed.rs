@@ -10,13 +10,11 @@ use super::depth_first::Tree;
 use super::search::Search;
 use super::subproblem::Subproblem;
 use super::subsolver::Strategy;
-use super::worker::Worker;
+use super::worker::{Worker, least_values};
 use crate::network::Condition;
 use crate::relaxation::{self, Conflict, Relaxation, Rounding};
 use crate::windows::{Domains, Halt, TimeWindows};
 
-/// A decision that fails is bumped this much, beside the two events that clashed.
-const DECISION_BUMP: f32 = 0.5;
 /// A heuristic search ends at this many orders that are no better.
 const MOST_FALSE_LEAVES: u32 = 3;
 /// Work between two looks at the clock: a few milliseconds.
@@ -133,8 +131,8 @@ impl RelaxedTree {
     fn leaf(&mut self, search: &Search, worker: &mut Worker) -> Result<(), Halt> {
         let before = worker.cutoff(search);
         let lower_bounds = self.relaxation.lower_bounds();
-        worker.submit(search, &lower_bounds);
-        if worker.cutoff(search) == before {
+        let period = worker.submit(search, least_values(&lower_bounds));
+        if period.is_none_or(|period| before.is_some_and(|cutoff| cutoff <= period)) {
             self.false_leaves += 1;
             self.refuted_by = match self.rounding {
                 Rounding::Down => self.check_exactly(search, worker)?,
@@ -226,6 +224,10 @@ impl Tree for RelaxedTree {
         Ok(pick.condition)
     }
 
+    fn domains(&self) -> &[i32] {
+        self.relaxation.listed_bounds()
+    }
+
     fn push(&mut self) -> usize {
         self.relaxation.push();
         self.levels.push(self.made.len());
@@ -251,8 +253,7 @@ impl Tree for RelaxedTree {
             );
         }
         flow.map_err(|Conflict(culprits)| {
-            worker.activity.bump_events(culprits, 1.0);
-            worker.activity.bump_events(self.decided, DECISION_BUMP);
+            worker.activity.bump_conflict(culprits, self.decided);
             Halt::Conflict
         })
     }

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use taktline_model::{Error, Stop, Time};
 use taktline_search::Incumbents;
-use taktline_search::Settings;
+use taktline_search::{Run, Settings};
 
+use super::Limits;
 use super::branching::Branching;
 use super::oracle::Oracle;
 use super::subsolver::Strategy;
@@ -29,8 +30,9 @@ pub(super) struct Search<'a> {
     pub(super) stop: &'a Stop,
     /// The best distinct orders so far, by their periods.
     pub(super) incumbents: Incumbents<'a, Time, Leaf>,
-    /// Whether a schedule of this period ends the search.
-    is_enough: &'a (dyn Fn(Time) -> bool + Sync),
+    pub(super) limits: Limits,
+    /// The unit of the constraints' times.
+    unit: Time,
     /// The choices that tell orders apart.
     pub(super) order: Vec<Choice>,
     /// How to search for the proof, and near a good schedule.
@@ -43,13 +45,13 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(
+    pub(super) fn new<S>(
         network: &'a Network,
         mut constraints: Constraints,
-        settings: &'a Settings,
-        stop: &'a Stop,
+        Run { settings, stop, .. }: &'a Run<S>,
         incumbents: Incumbents<'a, Time, Leaf>,
-        is_enough: &'a (dyn Fn(Time) -> bool + Sync),
+        limits: Limits,
+        unit: Time,
     ) -> Self {
         let mut order: Vec<Choice> = network
             .order
@@ -70,20 +72,13 @@ impl<'a> Search<'a> {
         } else {
             Strategy::Exact
         };
-        // Only Pumpkin runs extensions.
-        let compiled = (!has_extensions && constraints.uses(Technique::Relaxation))
+        let compiled = (constraints.uses(Technique::Relaxation))
             .then(|| CompiledNetwork::new(&constraints).map(Arc::new))
             .flatten();
-        let local_strategy = match compiled {
-            _ if has_extensions => Strategy::Learning,
-            Some(_) => Strategy::Relaxed,
-            None => Strategy::Exact,
-        };
-        // Only its clauses can rule out the orders already listed.
-        let strategy = match local_strategy {
-            _ if settings.top > 1 => Strategy::Learning,
-            Strategy::Relaxed => Strategy::Relaxed,
-            _ => shape,
+        let (strategy, local_strategy) = match compiled {
+            Some(_) => (Strategy::Relaxed, Strategy::Relaxed),
+            None if has_extensions => (shape, shape),
+            None => (shape, Strategy::Exact),
         };
         if settings.top > 1 {
             order
@@ -97,7 +92,8 @@ impl<'a> Search<'a> {
             settings,
             stop,
             incumbents,
-            is_enough,
+            limits,
+            unit,
             order,
             strategy,
             local_strategy,
@@ -118,10 +114,20 @@ impl<'a> Search<'a> {
             values: values.to_vec(),
         };
         self.incumbents.offer(period, same_order, leaf);
-        if (self.is_enough)(period) || self.incumbents.is_settled() {
+        if Some(period * self.unit) <= self.limits.enough || self.incumbents.is_settled() {
             self.finish();
         }
         Some(period)
+    }
+
+    /// Announces that every schedule below `open` has been submitted; with none, below the cutoff.
+    pub(super) fn exhaust_below(&self, open: Option<Time>) {
+        self.incumbents.exhaust_below(open);
+        let is_beyond =
+            |open: Time| (self.limits.out_of_reach).is_some_and(|limit| limit < open * self.unit);
+        if open.is_none_or(is_beyond) {
+            self.finish();
+        }
     }
 
     /// Ends the search without an answer.

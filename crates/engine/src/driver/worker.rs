@@ -58,9 +58,8 @@ impl Worker {
         }
     }
 
-    /// Hands a complete set of choices to the oracle, and returns their values.
-    pub(super) fn submit(&mut self, search: &Search, lower_bounds: &[i32]) -> Vec<i32> {
-        let values: Vec<i32> = lower_bounds.iter().step_by(2).copied().collect();
+    /// Hands a complete set of choices to the oracle, and returns their least period.
+    pub(super) fn submit(&mut self, search: &Search, values: Vec<i32>) -> Option<Time> {
         let period = search.submit(&mut self.oracle, &values);
         self.oracle_calls += 1;
         self.work += 4 * search.constraints.arcs.len() as u64;
@@ -68,12 +67,13 @@ impl Worker {
             period.filter(|&period| self.cutoff.is_some_and(|cutoff| period < cutoff))
         {
             self.cutoff = Some(period);
-            self.found = Some(Current::new(
-                period,
-                values.clone(),
-                &self.oracle.times(period),
-            ));
+            self.found = Some(Current::new(period, values, &self.oracle.times(period)));
         }
-        values
+        period
     }
+}
+
+/// The value of each variable at its lower bound.
+pub(super) fn least_values(lower_bounds: &[i32]) -> Vec<i32> {
+    lower_bounds.iter().step_by(2).copied().collect()
 }

@@ -9,11 +9,13 @@ mod choice;
 mod round;
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 pub use choice::{Choice, Condition};
 use pumpkin_core::Solver;
 use pumpkin_core::variables::{AffineView, DomainId};
 pub use round::{Job, Round, order_of_service};
+use taktline_model::Time;
 
 /// A moment that repeats every period, by its number from 0. Event 0 is at time 0.
 pub type Event = usize;
@@ -44,10 +46,33 @@ pub(crate) struct Sum {
 /// Posts constraints on a Pumpkin solver, given the variables of some choices.
 type Post = dyn Fn(&mut Solver, &[AffineView<DomainId>]) + Send + Sync;
 
-/// Pumpkin constraints of any other sort.
+/// Whether some choices, each within its range, may obey a constraint. It is exact once all are fixed.
+pub(crate) type Test = Arc<dyn Fn(&[RangeInclusive<i32>]) -> bool + Send + Sync>;
+
+/// A constraint of any other sort.
 pub(crate) struct Extension {
     pub(crate) choices: Vec<Choice>,
     pub(crate) post: Box<Post>,
+    pub(crate) test: Test,
+}
+
+/// Robots that share out the first events of a network, each serving its own in turn.
+#[derive(Clone, Debug)]
+pub struct Fleet {
+    /// The number of robots.
+    pub size: usize,
+    /// The robot of each of those events, from 0.
+    pub robots: Vec<Choice>,
+    /// The least time from the row's event to the column's, if one robot serves the latter next.
+    /// `None` if no robot can serve both.
+    pub turns: Vec<Option<i64>>,
+}
+
+/// Conditions to try first.
+pub(crate) struct Suggestion {
+    pub(crate) conditions: Vec<Condition>,
+    /// A period in ticks at which they are known to have a schedule.
+    pub(crate) period: Option<Time>,
 }
 
 /// Something that only makes the search faster. Tests switch each off, and expect the same periods.
@@ -57,6 +82,8 @@ pub enum Technique {
     Relaxation,
     /// The relaxation's bound from a robot's trips.
     Tour,
+    /// The relaxation's bound from the work of several robots.
+    Fleet,
     /// The exact propagator's bound from each job's successor.
     Workload,
     /// Letting a thread keep its work until another is idle. Without it, a search hands over
@@ -75,10 +102,12 @@ pub struct Network {
     pub(crate) equalities: Vec<(Choice, Choice)>,
     pub(crate) rounds: Vec<Round>,
     pub(crate) extensions: Vec<Extension>,
-    pub(crate) suggestions: Vec<Vec<Condition>>,
+    pub(crate) suggestions: Vec<Suggestion>,
     pub(crate) order: Vec<Choice>,
     pub(crate) rotations: Vec<Event>,
     pub(crate) robots: Vec<(Event, Choice)>,
+    pub(crate) fleet: Option<Fleet>,
+    pub(crate) positions: Vec<i64>,
     pub(crate) switched_off: Vec<Technique>,
     pub(crate) periods: RangeInclusive<i64>,
     pub(crate) grid: Option<i64>,
@@ -102,6 +131,8 @@ impl Network {
             order: Vec::new(),
             rotations: Vec::new(),
             robots: Vec::new(),
+            fleet: None,
+            positions: Vec::new(),
             switched_off: Vec::new(),
             periods,
             grid: None,
@@ -246,21 +277,38 @@ impl Network {
         });
     }
 
-    /// Adds Pumpkin constraints of any other sort on some choices. `post` runs once for each solver
-    /// that is built, and must tolerate a solver that turns infeasible. Variables that it makes are
-    /// not branched on, so the choices must fix them.
+    /// Adds a constraint of any other sort on some choices, in two forms.
+    ///
+    /// A depth-first search asks `test` whether choices within these ranges may obey it; the answer
+    /// must be exact once all are fixed. A learning search runs `post` once for each Pumpkin solver. It
+    /// must tolerate a solver that turns infeasible, and the choices must fix the variables that it makes.
     pub fn extend(
         &mut self,
         choices: Vec<Choice>,
+        test: impl Fn(&[RangeInclusive<i32>]) -> bool + Send + Sync + 'static,
         post: impl Fn(&mut Solver, &[AffineView<DomainId>]) + Send + Sync + 'static,
     ) {
-        let post = Box::new(post);
-        self.extensions.push(Extension { choices, post });
+        let (post, test) = (Box::new(post), Arc::new(test));
+        self.extensions.push(Extension {
+            choices,
+            post,
+            test,
+        });
     }
 
     /// Has the search begin with these conditions, and complete them if it can.
     pub fn suggest(&mut self, conditions: impl IntoIterator<Item = Condition>) {
-        self.suggestions.push(conditions.into_iter().collect());
+        self.suggest_at(None, conditions);
+    }
+
+    /// The same, and quicker if they are known to have a schedule with a period of so many ticks.
+    pub fn suggest_at(
+        &mut self,
+        period: Option<Time>,
+        conditions: impl IntoIterator<Item = Condition>,
+    ) {
+        let conditions = conditions.into_iter().collect();
+        self.suggestions.push(Suggestion { conditions, period });
     }
 
     /// Declares that these events come in this order within one period, and that numbering them
@@ -272,6 +320,17 @@ impl Network {
     /// Declares that a choice says which robot makes an event. That only guides the search.
     pub fn made_by(&mut self, event: Event, robot: Choice) {
         self.robots.push((event, robot));
+    }
+
+    /// Declares what the arcs already require of some robots. The search then bounds their work.
+    pub fn declare_fleet(&mut self, fleet: Fleet) {
+        self.fleet = Some(fleet);
+    }
+
+    /// Declares where each event is, along a line on which robots stand in their order. That only
+    /// guides the search.
+    pub fn locate(&mut self, positions: Vec<i64>) {
+        self.positions = positions;
     }
 
     /// Has the search do without a technique.

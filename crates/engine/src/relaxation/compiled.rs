@@ -6,7 +6,7 @@ use crate::constraints::{Constraints, Index};
 use crate::network::{Choice, Condition, GuardedArc};
 
 /// With more listed arcs than both of these, the relaxation is no faster than exact arithmetic.
-const MOST_LISTED_PER_EVENT: usize = 24;
+const MOST_LISTED_PER_EVENT: usize = 240;
 const ARCS_PER_LISTED: usize = 3;
 
 /// Two events that keep apart around the cycle, if `when` holds:
@@ -60,6 +60,11 @@ impl CompiledNetwork {
             let all = constraints.arcs.iter();
             all.filter(|arc| arc.when.subject().variable() < constraints.decided)
         };
+        let tested = constraints.tests.iter().flat_map(|test| &test.choices);
+        let robots = constraints.fleet.iter().flat_map(|fleet| &fleet.robots);
+        tested
+            .chain(robots)
+            .for_each(|choice| is_listed[choice.variable()] = true);
         arcs().for_each(|arc| is_listed[arc.when.subject().variable()] = true);
         for (variable, is_listed) in (0..constraints.decided).zip(&mut is_listed).skip(1) {
             let counted = |side: usize| {
@@ -92,7 +97,10 @@ impl CompiledNetwork {
                 }
             }
             let own = &clearances[first..];
+            // The paths stand for a count only while one of its clearances is on.
+            let may_be_off = own.iter().all(|clearance| clearance.when.side > 1);
             *is_listed |= own.is_empty()
+                || may_be_off && constraints.always_matters(variable)
                 || counted(2 * variable).count() + counted(2 * variable + 1).count()
                     != 2 * own.len()
                 || own

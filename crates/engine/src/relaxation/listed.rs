@@ -94,12 +94,7 @@ impl<const N: usize> SizedRelaxation<N> {
 
     pub(super) fn apply_clause(&mut self, clause: &[Condition]) -> Flow {
         self.work += 4;
-        let mut possible = clause.iter().filter(|&&one| !self.domains.refutes(one));
-        match (possible.next(), possible.next()) {
-            (None, _) => Err(Conflict(None)),
-            (Some(&last), None) => self.infer(last),
-            _ => Ok(()),
-        }
+        (self.domains.unit_of(clause)).map_or(Ok(()), |last| self.infer(last))
     }
 
     pub(super) fn apply_sum(&mut self, sum: &Sum) -> Flow {
@@ -122,8 +117,8 @@ impl<const N: usize> SizedRelaxation<N> {
     /// Brings the listed arcs and their variables' bounds into line with the paths.
     #[inline(always)]
     pub(super) fn apply_listed_arcs(&mut self) -> Flow {
-        self.work += self.listed.len() as u64;
-        for index in 0..self.listed.len() {
+        self.work += self.unsettled as u64;
+        for index in (0..self.unsettled).rev() {
             let arc = self.listed[index];
             let steps = Choice {
                 side: arc.side,
@@ -142,6 +137,12 @@ impl<const N: usize> SizedRelaxation<N> {
                     self.domains.raise(steps.at_most(allowed as i32));
                 }
                 self.add((arc.from, arc.to), arc.length + (least << self.units.bits))?;
+            }
+            let is_fixed =
+                self.domains.holds(arc.when) && least == i64::from(self.domains.most(steps));
+            if is_fixed || self.domains.refutes(arc.when) {
+                self.unsettled -= 1;
+                self.listed.swap(index, self.unsettled);
             }
         }
         Ok(())

@@ -9,6 +9,7 @@
 
 mod compiled;
 mod distances;
+mod fleet;
 mod listed;
 mod pick;
 mod root;
@@ -26,6 +27,7 @@ use crate::network::{Choice, Condition};
 use crate::windows::Domains;
 pub(crate) use compiled::CompiledNetwork;
 use distances::DistanceMatrix;
+use fleet::Workload;
 use listed::ListedArc;
 pub(crate) use pick::Pick;
 pub(crate) use root::open;
@@ -35,7 +37,7 @@ pub(crate) use units::Rounding;
 use units::Units;
 
 /// The paths of the lowest levels are dropped past this size.
-const MOST_SAVED_BYTES: usize = 24 << 20;
+const MOST_SAVED_BYTES: usize = 48 << 20;
 
 const fn most_saved<const N: usize>() -> usize {
     MOST_SAVED_BYTES / (2 * N * size_of::<Row<N>>())
@@ -68,6 +70,9 @@ pub(crate) trait Relaxation {
     /// The lower bound of each side of each variable.
     fn lower_bounds(&self) -> Vec<i32>;
 
+    /// The same, but up to date only for the variables that do more than count one pair's cycles.
+    fn listed_bounds(&self) -> &[i32];
+
     /// The work since the last call, in the exact propagator's unit.
     fn take_work(&mut self) -> u64;
 }
@@ -95,15 +100,25 @@ struct SizedRelaxation<const N: usize> {
     widest_gaps: [Vec<Row<N>>; 2],
     /// Each pair that was switched on, with its gaps before.
     gap_trail: Vec<(usize, usize, [i16; 2])>,
+    /// The arcs that may yet change come first. Those after them are off, or in the paths for good.
     listed: Vec<ListedArc>,
+    unsettled: usize,
     tour: Option<Tour<N>>,
-    /// The lengths of both trails at each level.
-    levels: Vec<(usize, usize)>,
+    workload: Option<Workload<N>>,
+    levels: Vec<Level>,
     /// The paths of the last levels.
     saved: VecDeque<DistanceMatrix<N>>,
     spares: Vec<DistanceMatrix<N>>,
     /// In rows written, or steps that take about as long.
     work: u64,
+}
+
+/// What it takes to go back to a level, beside its paths.
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    rises: usize,
+    switched: usize,
+    unsettled: usize,
 }
 
 /// The first distance from `path` on that a clearance allows, unless `path` itself is allowed:
@@ -191,6 +206,13 @@ fn propagate<const N: usize>(
         if relaxation.is_settled() {
             relaxation.bound_tour()?;
         }
+        if let Some(fleet) = constraints
+            .fleet
+            .as_ref()
+            .filter(|_| relaxation.is_settled())
+        {
+            relaxation.bound_fleet(fleet)?;
+        }
         if relaxation.is_settled() {
             return Ok(());
         }
@@ -219,18 +241,27 @@ impl<const N: usize> Relaxation for SizedRelaxation<N> {
     }
 
     fn push(&mut self) {
-        self.levels
-            .push((self.domains.rises(), self.gap_trail.len()));
+        self.levels.push(Level {
+            rises: self.domains.rises(),
+            switched: self.gap_trail.len(),
+            unsettled: self.unsettled,
+        });
         if self.saved.len() > most_saved::<N>() {
             self.spares.extend(self.saved.pop_front());
         }
         self.saved
             .push_back(self.paths.copy_into(self.spares.pop()));
+        self.workload.iter_mut().for_each(|it| it.assignment.push());
         self.work += 2 * self.laps.len() as u64;
     }
 
     fn pop_to(&mut self, level: usize) -> bool {
-        let Some(&(rises, switched)) = self.levels.get(level) else {
+        let Some(&Level {
+            rises,
+            switched,
+            unsettled,
+        }) = self.levels.get(level)
+        else {
             return true;
         };
         for _ in self.levels.drain(level..) {
@@ -245,8 +276,12 @@ impl<const N: usize> Relaxation for SizedRelaxation<N> {
             (out[b].0[a], into[a].0[b]) = (back, back);
         }
         self.domains.undo_to(rises);
+        self.unsettled = unsettled;
         (self.propagated, self.unscanned) = (rises, Set::EMPTY);
         self.tour.iter_mut().for_each(|tour| tour.pop_to(level));
+        self.workload
+            .iter_mut()
+            .for_each(|it| it.assignment.pop_to(level));
         true
     }
 
@@ -272,6 +307,10 @@ impl<const N: usize> Relaxation for SizedRelaxation<N> {
             }
         }
         lower_bounds
+    }
+
+    fn listed_bounds(&self) -> &[i32] {
+        self.domains.lower_bounds()
     }
 
     fn take_work(&mut self) -> u64 {

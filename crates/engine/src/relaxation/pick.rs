@@ -9,6 +9,7 @@ use multiversion::multiversion;
 
 use super::SizedRelaxation;
 use super::row::{CHUNK, MOST_EVENTS, Row};
+use super::units::Rounding;
 use crate::network::{Choice, Condition};
 
 /// Added to each room, width and clearance, in periods, so that a tiny one does not count for
@@ -18,6 +19,9 @@ const TIE_MARGIN: f32 = 0.1;
 const GAP_MARGIN: f32 = 0.03;
 /// An event's choice of robot ranks with a pair of such events that has this score.
 const ROBOT_SCORE: f32 = 1.3;
+/// Along a line, times first give the smaller proof, and robots first the quicker schedule.
+const ROBOT_SCORE_TO_PROVE: f32 = 0.1;
+const ROBOT_SCORE_TO_FIND: f32 = 5.0;
 /// No event counts for less than this share of the most active one.
 const LEAST_ACTIVITY: f32 = 1e-5;
 
@@ -38,9 +42,14 @@ impl<const N: usize> SizedRelaxation<N> {
     pub(super) fn pick_choice(&mut self, activity: &[f32], guide: Option<&[i32]>) -> Option<Pick> {
         self.work += 12 * activity.len() as u64;
         let (weights, pair) = best_pair(self, activity);
+        let robot_score = match self.units.rounding {
+            _ if !self.constraints.is_located => ROBOT_SCORE,
+            Rounding::Down => ROBOT_SCORE_TO_PROVE,
+            Rounding::Nearest => ROBOT_SCORE_TO_FIND,
+        };
         let is_open = |choice: &Choice| self.domains.least(*choice) < self.domains.most(*choice);
         let score =
-            |event: usize| ROBOT_SCORE * weights.activity[event].powi(2) * weights.ties[event];
+            |event: usize| robot_score * weights.activity[event].powi(2) * weights.ties[event];
         let robot = (self.constraints.robots.iter())
             .filter(|(_, robot)| is_open(robot))
             .max_by(|one, other| score(one.0).total_cmp(&score(other.0)))
@@ -60,10 +69,10 @@ impl<const N: usize> SizedRelaxation<N> {
         let choice = (robot.map(|robot| robot.1))
             .or_else(|| listed.map(|&one| Choice::of_variable(one)).find(is_open))?;
         let (least, most) = (self.domains.least(choice), self.domains.most(choice));
-        // Robots share out the events in their order, unless the search finds better.
+        // Robots share out the events along the line, unless the search finds better.
         let likely = robot.map_or(least, |&(event, robot)| {
             let (first, last) = self.constraints.range(robot);
-            first + (event * (last - first + 1) as usize / activity.len()) as i32
+            first + (self.constraints.places[event] * f64::from(last - first + 1)) as i32
         });
         Some(Pick {
             condition: halve(choice, (least, most), wanted(choice).unwrap_or(likely)),

@@ -6,6 +6,7 @@ use multiversion::multiversion;
 
 use super::compiled::CompiledNetwork;
 use super::distances::DistanceMatrix;
+use super::fleet::Workload;
 use super::listed::ListedArc;
 use super::row::{Row, Set};
 use super::tour::Tour;
@@ -41,7 +42,8 @@ pub(crate) fn open(
                 33..=48 => Root::build::<48>,
                 49..=64 => Root::build::<64>,
                 65..=128 => Root::build::<128>,
-                _ => Root::build::<256>,
+                129..=256 => Root::build::<256>,
+                _ => Root::build::<512>,
             };
             return Ok(build(root, constraints, compiled, domains));
         }
@@ -128,7 +130,9 @@ impl Root {
             conditional: vec![Set::EMPTY; count],
             gap_trail: Vec::new(),
             listed: Vec::new(),
+            unsettled: 0,
             tour: (compiled.tour.as_ref()).map(|tour| Tour::new(tour, units)),
+            workload: (constraints.fleet.as_ref()).map(|fleet| Workload::new(fleet, units)),
             levels: Vec::new(),
             saved: Default::default(),
             spares: Vec::new(),
@@ -151,6 +155,7 @@ impl Root {
         for arcs in compiled.listed_arcs.chunk_by(same_side) {
             self.list(&mut relaxation, arcs);
         }
+        relaxation.unsettled = relaxation.listed.len();
         relaxation.work += ((count * count * count) / 8 + 8 * constraints.arcs.len()) as u64;
         Some(Box::new(relaxation))
     }

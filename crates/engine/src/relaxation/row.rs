@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign};
 use wide::{i8x16, i16x16};
 
 /// The most events in a row.
-pub(super) const MOST_EVENTS: usize = 256;
+pub(super) const MOST_EVENTS: usize = 512;
 
 /// The entries in one step of a loop.
 pub(super) const CHUNK: usize = 16;

@@ -39,7 +39,7 @@ pub(super) struct Units {
     /// The fewest and the most units in one tick.
     least_rate: i128,
     most_rate: i128,
-    rounding: Rounding,
+    pub(super) rounding: Rounding,
 }
 
 impl Units {

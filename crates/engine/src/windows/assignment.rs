@@ -5,7 +5,7 @@ const NONE: usize = usize::MAX;
 
 /// A matching and its dual prices. `rows[a] + columns[b]` is never above a cost that `(a, b)` has had.
 #[derive(Clone, Debug)]
-pub(super) struct Assignment {
+pub(crate) struct Assignment {
     rows: Vec<i64>,
     columns: Vec<i64>,
     row_of: Vec<usize>,
@@ -19,9 +19,19 @@ pub(super) struct Assignment {
     queue: Vec<usize>,
 }
 
+/// The least cost of giving each of `size` rows a column of its own. No cost is negative.
+pub fn cheapest_assignment(size: usize, cost: impl Fn(usize, usize) -> i64) -> i64 {
+    let mut assignment = Assignment::new(size);
+    let mut total = assignment.release(&cost);
+    while let Some((rise, _)) = assignment.augment(&cost) {
+        total += rise;
+    }
+    total
+}
+
 impl Assignment {
     /// Any matching at no price, for costs that are never negative.
-    pub(super) fn new(size: usize) -> Assignment {
+    pub(crate) fn new(size: usize) -> Assignment {
         Assignment {
             rows: vec![0; size],
             columns: vec![0; size],
@@ -35,13 +45,13 @@ impl Assignment {
         }
     }
 
-    pub(super) fn price(&self, row: usize, column: usize) -> i64 {
+    pub(crate) fn price(&self, row: usize, column: usize) -> i64 {
         self.rows[row] + self.columns[column]
     }
 
     /// Unmatches each pair that now costs more than its price. Returns the total price, which no
     /// assignment costs less than.
-    pub(super) fn release(&mut self, cost: impl Fn(usize, usize) -> i64) -> i64 {
+    pub(crate) fn release(&mut self, cost: impl Fn(usize, usize) -> i64) -> i64 {
         self.unmatched.clear();
         for column in 0..self.columns.len() {
             let row = self.row_of[column];
@@ -54,7 +64,7 @@ impl Assignment {
     }
 
     /// Matches the rows that are still unmatched at any cost, to be released again next time.
-    pub(super) fn complete(&mut self) {
+    pub(crate) fn complete(&mut self) {
         let free = self.row_of.iter_mut().filter(|row| **row == NONE);
         free.zip(self.unmatched.drain(..))
             .for_each(|(free, row)| *free = row);
@@ -62,7 +72,7 @@ impl Assignment {
 
     /// Matches one more row, if any is left, along the cheapest alternating path. Returns the rise
     /// in total price, and the number of rows that it scanned.
-    pub(super) fn augment(&mut self, cost: impl Fn(usize, usize) -> i64) -> Option<(i64, usize)> {
+    pub(crate) fn augment(&mut self, cost: impl Fn(usize, usize) -> i64) -> Option<(i64, usize)> {
         let start = self.unmatched.pop()?;
         self.distance.fill(i64::MAX);
         let (mut settled, mut row, mut last, mut reached) = (0, start, NONE, 0);
@@ -102,13 +112,13 @@ impl Assignment {
         Some((reached, settled))
     }
 
-    pub(super) fn push(&mut self) {
+    pub(crate) fn push(&mut self) {
         self.saved_prices.extend_from_slice(&self.rows);
         self.saved_prices.extend_from_slice(&self.columns);
         self.saved_matchings.extend_from_slice(&self.row_of);
     }
 
-    pub(super) fn pop_to(&mut self, level: usize) {
+    pub(crate) fn pop_to(&mut self, level: usize) {
         let size = self.rows.len();
         self.rows
             .copy_from_slice(&self.saved_prices[2 * level * size..][..size]);

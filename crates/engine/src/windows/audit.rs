@@ -7,7 +7,7 @@ use taktline_maxplus::sparse::Graph;
 
 use taktline_model::Time;
 
-use super::assignment::Assignment;
+use super::assignment::cheapest_assignment;
 use super::domains::Domains;
 use super::reasons::Span;
 use super::{Lane, Periods, TimeWindows};
@@ -145,10 +145,5 @@ fn workload(round: &CompiledRound, domains: &Domains, graph: &mut Graph, period:
             .collect()
     };
     let costs: Vec<_> = (0..count).map(&mut row).collect();
-    let mut assignment = Assignment::new(count);
-    let mut total = assignment.release(|a, b| costs[a][b]);
-    while let Some((rise, _)) = assignment.augment(|a, b| costs[a][b]) {
-        total += rise;
-    }
-    Time::from(total) / parts
+    Time::from(cheapest_assignment(count, |a, b| costs[a][b])) / parts
 }

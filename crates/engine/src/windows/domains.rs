@@ -48,6 +48,15 @@ impl Domains {
         self.holds(!condition)
     }
 
+    /// The condition that a clause needs, if it has just one that is not refuted; or one that never
+    /// holds, if it has none.
+    #[inline]
+    pub(crate) fn unit_of(&self, clause: &[Condition]) -> Option<Condition> {
+        let mut possible = clause.iter().filter(|&&one| !self.refutes(one));
+        let last = possible.next().copied().unwrap_or(!Condition::ALWAYS);
+        possible.next().is_none().then_some(last)
+    }
+
     /// How far a sum is below its limit, with each term at its least.
     #[inline]
     pub(crate) fn slack(&self, sum: &Sum) -> i64 {

@@ -34,7 +34,8 @@ use taktline_search::Throttle;
 
 use crate::constraints::Constraints;
 use crate::network::Condition;
-use assignment::Assignment;
+pub(crate) use assignment::Assignment;
+pub use assignment::cheapest_assignment;
 pub(crate) use domains::Domains;
 pub(crate) use lane::Lane;
 use matrix::Matrix;

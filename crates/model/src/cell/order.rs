@@ -178,6 +178,44 @@ impl Order {
         )
     }
 
+    /// Reads a word for each robot, `west: 1 3; east: 2`, as the moves of each in their order.
+    pub fn parse_rounds(cycle: &Cycle, words: &str) -> Result<Vec<Vec<usize>>> {
+        let (robots, mut entries, mut owners) = (&cycle.cell.robots, Vec::new(), Vec::new());
+        for word in words
+            .split(';')
+            .map(str::trim)
+            .filter(|word| !word.is_empty())
+        {
+            let own = |robot: usize| {
+                Some((
+                    robot,
+                    word.strip_prefix(&robots[robot].name)?.strip_prefix(':')?,
+                ))
+            };
+            let Some((robot, moves)) = (0..robots.len()).find_map(own) else {
+                let help = format!(
+                    "give each robot's moves after its name, like \"{}: 1 3; {}: 2\", or start from a saved result",
+                    robots[0].name, robots[1].name
+                );
+                return Err(Error::new(format!(
+                    "{word:?} does not begin with a robot of the cell"
+                ))
+                .with_help(help));
+            };
+            entries.extend(moves.split_whitespace());
+            owners.resize(entries.len(), robot);
+        }
+        let mut rounds = vec![Vec::new(); robots.len()];
+        for (operation, robot) in Order::parse(cycle, &entries.join(" "))?
+            .operations
+            .iter()
+            .zip(owners)
+        {
+            rounds[robot].push(operation.index);
+        }
+        Ok(rounds)
+    }
+
     /// The order in which each operation comes as soon after the part's last as `extra` cycles allow.
     fn with_laps(cycle: &Cycle, operations: Vec<Operation>, extra: &[i64]) -> Result<Order> {
         let mut positions = vec![0; operations.len()];

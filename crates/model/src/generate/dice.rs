@@ -23,6 +23,11 @@ impl Dice {
         range.start() + self.bits() % (range.end() - range.start() + 1)
     }
 
+    /// One of a few choices.
+    pub fn choose<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.roll(0..=choices.len() as u64 - 1) as usize]
+    }
+
     /// `count` different numbers from 1 to `most`, in random order.
     pub fn pick(&mut self, count: usize, most: usize) -> Vec<usize> {
         let mut left: Vec<usize> = (1..=most).collect();

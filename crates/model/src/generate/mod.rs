@@ -1,27 +1,18 @@
-//! Seeded families of cells.
-//!
-//! The stations stand on a line, from `in` through the tanks to `out`. An empty trip takes the
-//! distance, and a loaded one a fixed time more. A stay's `max` exceeds its `min` by the width
-//! times a factor from 0.5 to 1.5. Every cell has a schedule: one part at a time.
+//! Seeded families of cells. Every cell has a schedule: one part at a time.
 
 mod dice;
+mod plain;
+mod plating;
+mod tool;
 
 use std::fmt;
-use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use self::dice::Dice;
-use crate::cell::{Cell, MOST_MOVES, Product, Station, Step};
-use crate::{Error, Result, Time, names};
-
-/// The time to lift and lower a part.
-const HANDLING: u64 = 12;
-const SHORTEST_STAY: RangeInclusive<u64> = 40..=220;
-const SHORTEST_POOL_STAY: RangeInclusive<u64> = 500..=900;
-const POOL_CAPACITY: u32 = 3;
-/// A line with more tanks than this packs them closer, or travel would outweigh the stays.
-const SHORT_LINE: usize = 20;
-const WIDEST: u32 = 10_000;
+use self::plain::PlainCell;
+use self::plating::PlatingLine;
+use self::tool::ClusterTool;
+use crate::cell::{Cell, MOST_MOVES, Step};
+use crate::{Error, Result, names};
 
 /// A sort of cell. It parses from and prints as its name in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,21 +28,24 @@ pub enum Family {
     Pool,
     /// Several products each visit two thirds of the tanks, in an order of their own.
     Shop,
+    /// A plating line with hoists on one track, loaded at one end and unloaded at the other.
+    Through,
+    /// A plating line on which the racks go out and come back to where they were loaded.
+    Back,
+    /// A cluster tool whose robot has two arms.
+    Tool,
 }
 
-const FAMILIES: [(Family, &str); 5] = [
+const FAMILIES: [(Family, &str); 8] = [
     (Family::Line, "line"),
     (Family::Multi, "multi"),
     (Family::Mix, "mix"),
     (Family::Pool, "pool"),
     (Family::Shop, "shop"),
+    (Family::Through, "through"),
+    (Family::Back, "back"),
+    (Family::Tool, "tool"),
 ];
-
-impl Family {
-    fn has_several_parts(self) -> bool {
-        matches!(self, Family::Multi | Family::Mix | Family::Shop)
-    }
-}
 
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -72,149 +66,105 @@ impl FromStr for Family {
     }
 }
 
-/// Everything but the seed that decides a generated cell.
+/// Everything but the seed that decides a generated cell. `None` is the family's default.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
     /// The sort of cell.
     pub family: Family,
-    /// The stations between input and output.
-    pub tanks: usize,
+    /// The tanks between input and output, or the steps of a tool.
+    pub size: usize,
     /// The mean width of a window, in per cent of its `min`.
-    pub width: u32,
-    /// The parts that enter each cycle; by default 2 in the families that have several.
+    pub width: Option<u32>,
+    /// The parts that enter each cycle.
     pub parts: Option<u32>,
+    /// The hoists of a plating line.
+    pub hoists: Option<u32>,
+    /// The products of a plating line or a tool.
+    pub recipes: Option<u32>,
+    /// The wafers of each recipe that enter a tool each cycle.
+    pub wafers: Option<u32>,
+    /// The duplicate chambers at each odd step of a tool.
+    pub chambers: Option<u32>,
+    /// Whether some chambers of a tool need cleaning.
+    pub cleaning: bool,
+    /// Whether wafers repeat two steps of a tool.
+    pub revisit: bool,
 }
 
 impl Recipe {
+    /// The family's defaults, at this size.
+    pub fn new(family: Family, size: usize) -> Recipe {
+        Recipe {
+            family,
+            size,
+            width: None,
+            parts: None,
+            hoists: None,
+            recipes: None,
+            wafers: None,
+            chambers: None,
+            cleaning: false,
+            revisit: false,
+        }
+    }
+
     /// The cell of this seed. It is the same on every machine and in every release.
     pub fn cell(&self, seed: u64) -> Result<Cell> {
-        self.check()?;
-        let dice = &mut Dice::new(seed);
-        let positions = self.positions(dice);
-        let stations = self.stations(dice);
-        let (products, per_cycle) = match self.family {
-            Family::Multi => (1, Some(self.parts())),
-            _ => (self.parts(), None),
-        };
-        let products = (0..products).map(|number| Product {
-            name: product_name(number),
-            per_cycle,
-            route: self.route(&stations, &positions, dice),
-            ..Product::default()
-        });
-        let trips = |from: &u64| {
-            positions
-                .iter()
-                .map(|to| from.abs_diff(*to).into())
-                .collect()
-        };
-        let cell = Cell {
-            name: self.name(seed),
-            products: products.collect(),
-            travel: positions.iter().map(trips).collect(),
-            stations,
-            ..Cell::default()
+        self.check_settings_apply()?;
+        let cell = match self.family {
+            Family::Through | Family::Back => PlatingLine::new(self)?.cell(seed),
+            Family::Tool => ClusterTool::new(self)?.cell(seed),
+            _ => PlainCell::new(self)?.cell(seed),
         };
         cell.validate().map(|()| cell)
     }
 
-    fn parts(&self) -> u32 {
-        let several = self.family.has_several_parts();
-        self.parts.unwrap_or(if several { 2 } else { 1 })
-    }
-
-    /// The tanks on one product's route.
-    fn visits(&self) -> usize {
-        match self.family {
-            Family::Shop => self.tanks - self.tanks / 3,
-            _ => self.tanks,
+    fn check_settings_apply(&self) -> Result<()> {
+        use Family::{Back, Line, Mix, Multi, Pool, Shop, Through, Tool};
+        let plain = &[Line, Multi, Mix, Pool, Shop][..];
+        let settings = [
+            ("width", self.width.is_some(), plain),
+            ("parts", self.parts.is_some(), plain),
+            ("hoists", self.hoists.is_some(), &[Through, Back]),
+            ("recipes", self.recipes.is_some(), &[Through, Back, Tool]),
+            ("wafers", self.wafers.is_some(), &[Tool]),
+            ("chambers", self.chambers.is_some(), &[Tool]),
+            ("cleaning", self.cleaning, &[Tool]),
+            ("revisit", self.revisit, &[Tool]),
+        ];
+        for (name, is_given, families) in settings {
+            if is_given && !families.contains(&self.family) {
+                let fault = format!("the family {} has no setting {name:?}", self.family);
+                let families = Vec::from_iter(families.iter().map(Family::to_string)).join(", ");
+                let cure = format!("leave it out, or choose a family that has it: {families}");
+                return Err(Error::new(fault).with_help(cure));
+            }
         }
+        Ok(())
     }
+}
 
-    fn check(&self) -> Result<()> {
-        let moves = (self.visits() as u128 + 1) * u128::from(self.parts());
-        let fault = if self.tanks == 0 || self.parts() == 0 {
-            "a cell needs at least one tank and one part".into()
-        } else if self.parts() > 1 && !self.family.has_several_parts() {
-            return Err(
-                Error::new(format!("a {} has one part a cycle", self.family))
-                    .with_help("for several parts, choose the family multi, mix or shop"),
-            );
-        } else if self.width > WIDEST {
-            format!("the width must be from 0 to {WIDEST} per cent")
-        } else if moves > MOST_MOVES as u128 {
-            format!("the cell would have {moves} moves, and the limit is {MOST_MOVES}")
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(fault))
+/// Refuses a cell that is too large before any memory goes into it.
+fn check_moves(moves: u128) -> Result<()> {
+    if moves > MOST_MOVES as u128 {
+        let fault = format!("the cell would have {moves} moves, and the limit is {MOST_MOVES}");
+        return Err(Error::new(fault));
     }
+    Ok(())
+}
 
-    fn name(&self, seed: u64) -> String {
-        let (family, tanks, width) = (self.family, self.tanks, self.width);
-        if family.has_several_parts() {
-            format!("{family}-{tanks}-w{width}-p{}-s{seed}", self.parts())
-        } else {
-            format!("{family}-{tanks}-w{width}-s{seed}")
-        }
+fn visit(station: &str) -> Step {
+    Step {
+        station: station.into(),
+        ..Step::default()
     }
+}
 
-    fn positions(&self, dice: &mut Dice) -> Vec<u64> {
-        let widest_gap = if self.tanks > SHORT_LINE { 2 } else { 5 };
-        let mut positions = vec![0];
-        for station in 0..=self.tanks {
-            positions.push(positions[station] + dice.roll(1..=widest_gap));
-        }
-        positions
-    }
-
-    fn stations(&self, dice: &mut Dice) -> Vec<Station> {
-        let pools = match self.family {
-            Family::Pool => dice.pick((self.tanks / 6).max(1), self.tanks),
-            _ => Vec::new(),
-        };
-        let station = |index| Station {
-            name: match index {
-                0 => "in".into(),
-                tank if tank <= self.tanks => format!("T{tank}"),
-                _ => "out".into(),
-            },
-            capacity: pools.contains(&index).then_some(POOL_CAPACITY),
-            ..Station::default()
-        };
-        (0..self.tanks + 2).map(station).collect()
-    }
-
-    fn route(&self, stations: &[Station], positions: &[u64], dice: &mut Dice) -> Vec<Step> {
-        let tanks = match self.family {
-            Family::Shop => dice.pick(self.visits(), self.tanks),
-            _ => (1..=self.tanks).collect(),
-        };
-        let path = [&[0], &tanks[..], &[self.tanks + 1]].concat();
-        let visit = |station: usize| Step {
-            station: stations[station].name.clone(),
-            ..Step::default()
-        };
-        let mut route = vec![visit(0)];
-        for (&from, &to) in path.iter().zip(&path[1..]) {
-            let window = (to <= self.tanks).then(|| self.window(&stations[to], dice));
-            route.push(Step {
-                carry: Some((HANDLING + positions[from].abs_diff(positions[to])).into()),
-                min: window.map(|(min, _)| min),
-                max: window.map(|(_, max)| max),
-                ..visit(to)
-            });
-        }
-        route
-    }
-
-    fn window(&self, tank: &Station, dice: &mut Dice) -> (Time, Time) {
-        let min = dice.roll(match tank.capacity {
-            Some(_) => SHORTEST_POOL_STAY,
-            None => SHORTEST_STAY,
-        });
-        let slack = min * u64::from(self.width) * dice.roll(500..=1500) / (100 * 1000);
-        (min.into(), (min + slack).into())
+fn stay(station: &str, min: u64, max: u64) -> Step {
+    Step {
+        min: Some(min.into()),
+        max: Some(max.into()),
+        ..visit(station)
     }
 }
 
@@ -224,5 +174,51 @@ fn product_name(number: u32) -> String {
     match number / 26 {
         0 => letter.into(),
         round => format!("{letter}{}", round + 1),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plating_line_has_as_many_places_as_tanks_and_a_rinse_after_each_bath() {
+        for (family, ends) in [(Family::Through, 2), (Family::Back, 1)] {
+            for tanks in 2..40 {
+                let cell = Recipe::new(family, tanks).cell(tanks as u64).unwrap();
+                let places: u32 = cell.stations.iter().map(|it| it.places()).sum();
+                assert_eq!(places as usize, tanks + ends);
+                for pair in cell.products[0].route.windows(2) {
+                    let leaves_bath = pair[0].station.starts_with("bath");
+                    assert!(!leaves_bath || pair[1].station.starts_with("rinse"));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_largest_plating_lines_are_valid() {
+        for family in [Family::Through, Family::Back] {
+            for (tanks, hoists, recipes) in [(150, 12, 3), (511, 16, 1), (1, 16, 256)] {
+                let recipe = Recipe {
+                    hoists: Some(hoists),
+                    recipes: Some(recipes),
+                    ..Recipe::new(family, tanks)
+                };
+                assert_eq!(recipe.cell(1).unwrap().robots.len(), hoists as usize);
+            }
+        }
+    }
+
+    #[test]
+    fn a_tool_has_duplicates_at_odd_steps_and_revisits_at_the_end() {
+        let recipe = Recipe {
+            revisit: true,
+            ..Recipe::new(Family::Tool, 4)
+        };
+        let cell = recipe.cell(1).unwrap();
+        let route = cell.products[0].route.iter();
+        let second_wafer = Vec::from_iter(route.map(|step| step.station_of(1))).join(" ");
+        assert_eq!(second_wafer, "lock pm1b pm2 pm3b pm4 pm2 pm3b lock");
     }
 }

@@ -46,6 +46,8 @@ struct Figure {
     drawing: Drawing,
     /// The data that the page's script moves the drawing by.
     motion: Option<serde_json::Value>,
+    /// The data that the page's script zooms and filters the drawing by.
+    view: Option<serde_json::Value>,
 }
 
 impl Report {
@@ -108,13 +110,16 @@ impl Report {
         .with_help("an .html report shows any result")
     }
 
-    fn add(&mut self, title: &str, caption: impl Into<String>, drawing: Drawing) {
+    fn add(&mut self, title: &str, caption: impl Into<String>, drawing: Drawing) -> &mut Figure {
+        let index = self.figures.len();
         self.figures.push(Figure {
             title: title.into(),
             caption: caption.into(),
             drawing,
             motion: None,
+            view: None,
         });
+        &mut self.figures[index]
     }
 
     /// Gives the schedule as a table.

@@ -6,7 +6,16 @@ use super::records::{Records, Value};
 use super::{Figure, Report};
 
 const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = include_str!("line/animation.js");
+const MOTION_SCRIPT: &str = include_str!("line/animation.js");
+/// One block, so that these files share their names with each other only.
+const VIEW_SCRIPT: &str = concat!(
+    "{\n",
+    include_str!("line/view/diagram.js"),
+    include_str!("line/view/labels.js"),
+    include_str!("line/view/filter.js"),
+    include_str!("line/view/zoom.js"),
+    "}\n"
+);
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 /// The most rows of a table, and lines of text, that a page shows.
 const MOST_ROWS: usize = 2000;
@@ -24,8 +33,10 @@ pub(super) fn html(report: &Report, sentences: &[String], text: &str) -> String 
     sections.extend(report.records.iter().map(table));
     sections.push(as_text(text, report.figures.is_empty()));
     let moves = report.figures.iter().any(|figure| figure.motion.is_some());
+    let zooms = report.figures.iter().any(|figure| figure.view.is_some());
     let script = if moves {
-        format!("<script>\n{SCRIPT}</script>\n")
+        let view = if zooms { VIEW_SCRIPT } else { "" };
+        format!("<script>\n{MOTION_SCRIPT}{view}</script>\n")
     } else {
         String::new()
     };
@@ -39,6 +50,7 @@ pub(super) fn html(report: &Report, sentences: &[String], text: &str) -> String 
 <title>{name} · Taktline</title>
 <style>
 {STYLE}</style>
+<noscript><style>.controls {{ display: none; }}</style></noscript>
 </head>
 <body>
 <header>
@@ -81,7 +93,8 @@ fn figure(figure: &Figure) -> String {
 <button id="play" type="button">Play</button>
 <input id="time" type="range" min="0" max="1" step="0.001" value="0" aria-label="Time in the cycle"/>
 <output id="clock"></output>
-</div>"#,
+</div>
+<noscript><p>The animation needs JavaScript. The time-way diagram shows the same moves.</p></noscript>"#,
             escape::markup(&motion.to_string())
         )
     });
@@ -89,8 +102,14 @@ fn figure(figure: &Figure) -> String {
         escape::markup(&figure.caption),
         figure.drawing.element(&figure.title),
     );
+    let view = figure.view.as_ref().map_or(String::new(), |view| {
+        format!(
+            r#" id="diagram" data-view="{}""#,
+            escape::markup(&view.to_string())
+        )
+    });
     let body = format!(
-        "<p>{caption}</p>\n<figure>{drawing}</figure>{}",
+        "<p>{caption}</p>\n<figure{view}>{drawing}</figure>{}",
         controls.unwrap_or_default()
     );
     section(&figure.title, &body)

@@ -6,6 +6,9 @@ use super::Report;
 use super::axis::Axis;
 use super::svg::{self, Drawing, Key, Pen, Point, WIDTH};
 
+/// The plot reaches at least this share of the final value beyond the final gap, if the search did.
+const ROOM: f64 = 0.25;
+
 /// Where a search stood at one moment.
 pub struct Moment {
     /// The time since the start.
@@ -25,6 +28,16 @@ impl Report {
         let (Some(low), Some(high)) = (values().reduce(f64::min), values().reduce(f64::max)) else {
             return;
         };
+        // A poor first value would flatten the plot until an open gap looked closed.
+        let (floor, ceiling) = match (bound.last(), best.last()) {
+            (Some(&(_, bound)), Some(&(_, best))) if bound < best => {
+                let room = (ROOM * best.abs()).max(best - bound);
+                (bound - room, best + room)
+            }
+            _ => (low, high),
+        };
+        let is_cut = low < floor || ceiling < high;
+        let (low, high) = (low.max(floor), high.min(ceiling));
         let seconds = moments
             .last()
             .map_or(seconds, |last| last.seconds.max(seconds));
@@ -54,8 +67,16 @@ impl Report {
             Pen::dashed(svg::colour(2), 2.0),
         ];
         for (series, pen) in [&best, &bound].into_iter().zip(pens) {
-            let points: Vec<Point> = series.iter().map(place).collect();
-            drawing.steps(&points, across.end, pen);
+            let is_shown = |point: &&Point| (low..=high).contains(&point.1);
+            let points: Vec<Point> = series.iter().filter(is_shown).map(place).collect();
+            // A line that begins off the plot comes in from its edge.
+            let entry = series
+                .first()
+                .zip(points.first())
+                .map(|(first, shown)| (shown.0, up.at(first.1.clamp(up.low, up.high))));
+            let entry = entry.filter(|_| points.len() < series.len());
+            let corners: Vec<Point> = entry.into_iter().chain(points.iter().copied()).collect();
+            drawing.steps(&corners, across.end, pen);
             for &point in points.iter().rev().take(200) {
                 drawing.circle(point, 2.5, pen.colour, pen.colour);
             }
@@ -63,11 +84,13 @@ impl Report {
         let name = format!("best {objective} found");
         let keys = pens.map(Key::Line).into_iter();
         drawing.legend(across.start, keys.zip([&*name, "lower bound"]));
-        self.add(
-            "The search",
+        let mut caption = String::from(
             "No schedule lies below the bound. Where the two lines meet, the result is proved.",
-            drawing,
         );
+        if is_cut {
+            caption += " Early values far from the result are off the plot.";
+        }
+        self.add("The search", caption, drawing);
     }
 }
 

@@ -27,6 +27,16 @@ pub fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
 }
 
+/// The colour of one of several robots. These are more vivid or darker than the products' colours, and
+/// far from red. Neighbours on a track differ most.
+pub fn robot_colour(index: usize) -> &'static str {
+    const PALETTE: [&str; 16] = [
+        "#0000bb", "#00bb00", "#ff00ff", "#004400", "#8800ff", "#774400", "#ff66bb", "#332255",
+        "#55bb99", "#880055", "#6677ff", "#007700", "#cc0099", "#0044ff", "#bb99ee", "#6600aa",
+    ];
+    PALETTE[index % PALETTE.len()]
+}
+
 /// About how wide `text` is drawn.
 pub fn text_width(text: &str) -> f64 {
     let wide = text
@@ -94,6 +104,8 @@ impl Pen {
 #[derive(Clone, Copy)]
 pub enum Key {
     Block(&'static str),
+    /// A block of this opacity.
+    Tint(&'static str, f64),
     Outline(&'static str),
     Line(Pen),
     Dot(&'static str),
@@ -102,6 +114,8 @@ pub enum Key {
 pub struct Drawing {
     pub width: f64,
     pub height: f64,
+    /// Whether the page may magnify the shapes, which then need more digits.
+    pub magnified: bool,
     body: String,
 }
 
@@ -110,6 +124,7 @@ impl Drawing {
         Drawing {
             width,
             height: 0.0,
+            magnified: false,
             body: String::new(),
         }
     }
@@ -122,9 +137,26 @@ impl Drawing {
 
     /// Groups what `draw` adds, with a note that shows under the pointer.
     pub fn noted(&mut self, note: &str, draw: impl FnOnce(&mut Drawing)) {
-        self.markup(format_args!("<g><title>{}</title>", escape::markup(note)));
+        self.tagged("", note, draw);
+    }
+
+    /// As `noted`, with attributes by which the page's script finds the group.
+    pub fn tagged(&mut self, tags: &str, note: &str, draw: impl FnOnce(&mut Drawing)) {
+        let note = escape::markup(note);
+        self.markup(format_args!("<g{tags}><title>{note}</title>"));
         draw(self);
         self.body.push_str("</g>\n");
+    }
+
+    /// Groups what `draw` adds, for the page's script to move or to replace.
+    pub fn layer(&mut self, id: &str, draw: impl FnOnce(&mut Drawing)) {
+        self.markup(format_args!(r#"<g id="{id}">"#));
+        draw(self);
+        self.body.push_str("</g>\n");
+    }
+
+    fn decimals(&self) -> usize {
+        if self.magnified { 3 } else { 1 }
     }
 
     pub fn block(&mut self, corner: Point, size: Point, fill: &str, opacity: f64) {
@@ -138,13 +170,15 @@ impl Drawing {
     }
 
     fn rectangle(&mut self, (x, y): Point, (width, height): Point, style: std::fmt::Arguments) {
-        // What takes no time still shows.
-        let (width, height) = (width.max(1.0), height.max(0.5));
-        self.markup(format_args!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="1.5" {style}/>"#));
+        let decimals = self.decimals();
+        // What takes no time still shows, and the page's script must not magnify that allowance.
+        let exact = (self.magnified && width < 1.0).then(|| format!(r#" data-width="{width:.3}""#));
+        let (width, height, exact) = (width.max(1.0), height.max(0.5), exact.unwrap_or_default());
+        self.markup(format_args!(r#"<rect x="{x:.decimals$}" y="{y:.decimals$}" width="{width:.decimals$}" height="{height:.decimals$}" rx="1.5" {style}{exact}/>"#));
     }
 
     pub fn line(&mut self, points: &[Point], pen: Pen) {
-        let (points, colour, width) = (spell(points), pen.colour, pen.width);
+        let (points, colour, width) = (spell(points, self.decimals()), pen.colour, pen.width);
         let dashes = pen.dashed.then_some(r#" stroke-dasharray="4 3""#);
         let dashes = dashes.unwrap_or_default();
         self.markup(format_args!(r#"<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#));
@@ -159,7 +193,7 @@ impl Drawing {
     }
 
     pub fn area(&mut self, points: &[Point], fill: &str, opacity: f64) {
-        let points = spell(points);
+        let points = spell(points, self.decimals());
         self.markup(format_args!(
             r#"<polygon points="{points}" fill="{fill}" fill-opacity="{opacity}"/>"#
         ));
@@ -203,6 +237,7 @@ impl Drawing {
             }
             match key {
                 Key::Block(fill) => self.block((x, y - 5.0), (18.0, 10.0), fill, 1.0),
+                Key::Tint(fill, opacity) => self.block((x, y - 5.0), (18.0, 10.0), fill, opacity),
                 Key::Outline(colour) => self.outline((x, y - 4.0), (18.0, 8.0), colour),
                 Key::Line(pen) => self.line(&[(x, y), (x + 18.0, y)], pen),
                 Key::Dot(fill) => self.circle((x + 12.0, y), 4.0, fill, fill),
@@ -256,10 +291,10 @@ impl Drawing {
     }
 }
 
-fn spell(points: &[Point]) -> String {
+fn spell(points: &[Point], decimals: usize) -> String {
     let pairs: Vec<String> = points
         .iter()
-        .map(|(x, y)| format!("{x:.1},{y:.1}"))
+        .map(|(x, y)| format!("{x:.decimals$},{y:.decimals$}"))
         .collect();
     pairs.join(" ")
 }

@@ -77,6 +77,26 @@ impl Solution {
     }
 }
 
+/// The best schedule of a result to start from. It is not verified, as the problem may have changed.
+pub(crate) fn read_start<K: Kind>(
+    problem: &Problem,
+    kind: &K,
+    source: &Source,
+) -> Result<K::Schedule> {
+    let best = Saved::read(problem, kind, source).and_then(|saved| {
+        let status = saved.header.status.unwrap_or(Status::Unknown);
+        saved.schedules.into_iter().next().ok_or_else(|| {
+            Error::new(format!(
+                "the result holds no schedule to start from: its status is {status}"
+            ))
+        })
+    });
+    best.map_err(|error| {
+        let help = "start from a result of `solve --json` for this problem, with a schedule in it";
+        source.blame(error.with_help(help))
+    })
+}
+
 /// The fields of a JSON object in their order, each with the text of its value.
 pub(super) fn fields(object: &str) -> Vec<(String, &str)> {
     struct Fields;

@@ -60,6 +60,7 @@ impl Solution {
             (Status::Feasible, None) => "not proved best",
             (Status::Infeasible, Some(_)) => "no schedule meets the target",
             (Status::Infeasible, None) => "no schedule exists",
+            (_, Some(_)) => "stopped before any schedule met the target",
             _ => "stopped before any schedule was found",
         }
     }

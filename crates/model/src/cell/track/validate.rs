@@ -7,7 +7,7 @@ use crate::{Error, Result, Scale, Time};
 
 const MOST_ROBOTS: usize = 16;
 /// Every pair of moves gets rules of its own.
-const MOST_MOVES: usize = 400;
+const MOST_MOVES: usize = 512;
 
 fn fault(
     field: impl Into<String>,

@@ -68,6 +68,11 @@ impl Cycle<'_> {
         found
     }
 
+    /// Why a schedule is not even one of this cell's moves, at times that can be computed with.
+    pub fn check_shape(&self, schedule: &Schedule) -> Option<Violation> {
+        Replay::new(self, schedule).err()
+    }
+
     /// The picks and places of a valid schedule, in an order in which they can happen, from time 0.
     /// Those that share their instant with nothing may be left out.
     pub fn handovers(&self, schedule: &Schedule) -> Vec<Operation> {

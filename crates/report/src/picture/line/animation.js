@@ -42,10 +42,10 @@ function drawParts(parts, centre, top, sort) {
   });
 }
 
-function drawRobot({ name, way, loads }, time) {
+function drawRobot({ name, colour, way, loads }, time) {
   const x = placeOf(way, time), width = Math.max(16, partWidth + 8);
-  add("rect", { class: "robot", x: x - width / 2, y: rail - 7, width, height: 14, rx: 3, fill: INK });
-  add("path", { d: `M${x} ${rail}v24m-6 0h12`, stroke: INK, "stroke-width": 2 });
+  add("rect", { class: "robot", x: x - width / 2, y: rail - 7, width, height: 14, rx: 3, fill: colour });
+  add("path", { d: `M${x} ${rail}v24m-6 0h12`, stroke: colour, "stroke-width": 2 });
   add("text", { x, y: rail - 14, "text-anchor": "middle", fill: INK }).textContent = name;
   drawParts(underWay(loads, time), x, rail + 26, "carried");
 }

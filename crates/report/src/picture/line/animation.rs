@@ -31,20 +31,22 @@ pub(super) fn add(line: &Line, report: &mut Report) {
     );
     draw_stations(&mut drawing, line, &axis, (pitch, tank));
     drawing.markup(format_args!(r#"<g id="moving"></g>"#));
-    report.add(
-        "The line in motion",
-        "Press play or drag the slider. A part fills up as its stay goes by.",
-        drawing,
-    );
-    let motion = motion(line, &axis, tank, report.unit.as_deref());
-    if let Some(figure) = report.figures.last_mut() {
-        figure.motion = Some(motion);
+    if line.has_several_robots() {
+        drawing.legend(
+            axis.start - tank / 2.0,
+            line.robot_keys().chain(line.product_keys()),
+        );
     }
+    let motion = motion(line, &axis, tank, report.unit.as_deref());
+    let caption = "Press play or drag the slider. A part fills up as its stay goes by.";
+    report.add("The line in motion", caption, drawing).motion = Some(motion);
 }
 
 fn draw_stations(drawing: &mut Drawing, line: &Line, axis: &Axis, (pitch, tank): (f64, f64)) {
     let labels = svg::label_width(line.station_names()).min(130.0);
     let upright = labels <= pitch;
+    // Slanted names touch each other between narrow tanks.
+    let slant: f64 = if pitch < 18.0 { 90.0 } else { 60.0 };
     for (index, station) in line.stations.iter().enumerate() {
         let (x, name) = (axis.at(station.level), svg::fit(&station.name, labels));
         let (left, right) = (x - tank / 2.0, x + tank / 2.0);
@@ -57,7 +59,7 @@ fn draw_stations(drawing: &mut Drawing, line: &Line, axis: &Axis, (pitch, tank):
         } else {
             drawing.line(&[(left, FLOOR), (right, FLOOR)], Pen::solid(MUTED, 3.0));
         }
-        let (y, turn) = (FLOOR + 14.0, if upright { 0 } else { -60 });
+        let (y, turn) = (FLOOR + 14.0, if upright { 0.0 } else { -slant });
         drawing.markup(format_args!(r#"<g transform="rotate({turn} {x:.1} {y})">"#));
         drawing.text(
             (x, y),
@@ -67,7 +69,13 @@ fn draw_stations(drawing: &mut Drawing, line: &Line, axis: &Axis, (pitch, tank):
         );
         drawing.markup(format_args!("</g>"));
     }
-    drawing.height = FLOOR + 26.0 + if upright { 0.0 } else { 0.87 * labels };
+    drawing.height = FLOOR
+        + 26.0
+        + if upright {
+            0.0
+        } else {
+            slant.to_radians().sin() * labels
+        };
 }
 
 fn motion(line: &Line, axis: &Axis, tank: f64, unit: Option<&str>) -> Value {
@@ -77,8 +85,8 @@ fn motion(line: &Line, axis: &Axis, tank: f64, unit: Option<&str>) -> Value {
         let way: Vec<_> = robot.way.between(0.0, period).into_iter().map(|(time, level)| (time, x(level))).collect();
         let loads = line.moves.iter().filter(|step| step.robot == index);
         let loads = loads.map(|step| json!({"times": line.in_cycle((step.start, step.end)), "colour": svg::colour(step.product)}));
-        let name = if line.robots.len() > 1 { svg::fit(&robot.name, 120.0) } else { String::new() };
-        json!({"name": name, "way": way, "loads": loads.collect::<Value>()})
+        let name = if line.has_several_robots() { svg::fit(&robot.name, 120.0) } else { String::new() };
+        json!({"name": name, "colour": line.robot_colour(index).unwrap_or(INK), "way": way, "loads": loads.collect::<Value>()})
     });
     let stations = line.stations.iter().enumerate().map(|(index, station)| {
         let stays = line.stays_in(index);

@@ -17,8 +17,9 @@ use taktline_model::event_graph::Side;
 
 use self::way::Way;
 use super::Report;
+use super::axis::Axis;
 use super::records::Value;
-use super::svg::{self, CRITICAL, Key};
+use super::svg::{self, CRITICAL, Key, Pen, WIDTH};
 
 struct Line {
     period: Time,
@@ -73,12 +74,7 @@ struct Stay {
 
 impl Line {
     fn add_to(&self, report: &mut Report) {
-        let caption = "One cycle. Bars are stays, solid lines are loaded trips, and dashed lines are the empty robot.";
-        report.add(
-            "Time-way diagram",
-            caption,
-            time_way::draw(self, &report.time_label()),
-        );
+        time_way::add(self, report);
         animation::add(self, report);
         if !self.stays.is_empty() {
             let caption = "Each window runs from its min to its max. The dot is the stay.";
@@ -86,6 +82,32 @@ impl Line {
         }
         robots::add(self, report);
         self.list_programme(report);
+    }
+
+    fn has_several_robots(&self) -> bool {
+        self.robots.len() > 1
+    }
+
+    /// A robot that works alone has no colour of its own.
+    fn robot_colour(&self, robot: usize) -> Option<&'static str> {
+        self.has_several_robots().then(|| svg::robot_colour(robot))
+    }
+
+    /// The axis of one cycle, after labels of this width. Several robots leave room for their names after it.
+    fn time_axis(&self, labels: f64) -> Axis {
+        let names = if self.has_several_robots() {
+            self.robot_name_width()
+        } else {
+            0.0
+        };
+        Axis::new(
+            (0.0, self.period.to_f64()),
+            (labels + 24.0, WIDTH - 24.0 - names),
+        )
+    }
+
+    fn robot_name_width(&self) -> f64 {
+        svg::label_width(self.robots.iter().map(|robot| &*robot.name)).min(120.0)
     }
 
     /// When a stay starts and ends.
@@ -159,6 +181,13 @@ impl Line {
     fn product_keys(&self) -> impl Iterator<Item = (Key, &str)> {
         let products = self.products.iter().enumerate();
         products.map(|(index, name)| (Key::Block(svg::colour(index)), name.as_str()))
+    }
+
+    fn robot_keys(&self) -> impl Iterator<Item = (Key, &str)> {
+        self.robots.iter().enumerate().filter_map(|(index, robot)| {
+            let pen = Pen::solid(self.robot_colour(index)?, 3.0);
+            Some((Key::Line(pen), &*robot.name))
+        })
     }
 
     fn move_note(&self, step: &Move) -> String {

@@ -2,7 +2,6 @@
 
 use super::Line;
 use crate::picture::Report;
-use crate::picture::axis::Axis;
 use crate::picture::svg::{self, Anchor, Drawing, Key, MUTED, RULE, WIDTH};
 
 const PITCH: f64 = 46.0;
@@ -21,7 +20,7 @@ pub(super) fn add(line: &Line, report: &mut Report) {
     let names = line.robots.iter().map(|robot| &*robot.name);
     // The axis lines up with that of the time-way diagram.
     let labels = svg::label_width(line.station_names().chain(names));
-    let axis = Axis::new((0.0, period), (labels + 24.0, WIDTH - 24.0));
+    let axis = line.time_axis(labels);
     let mut drawing = Drawing::new(WIDTH);
     let bottom = line.robots.len() as f64 * PITCH + 2.0;
     axis.draw_across(&mut drawing, (bottom, bottom), &report.time_label());
@@ -50,6 +49,9 @@ pub(super) fn add(line: &Line, report: &mut Report) {
             format!("{loaded:.0}% loaded, {empty:.0}% travelling empty, {waiting:.0}% waiting");
         drawing.text((axis.start, top - 11.0), Anchor::Start, MUTED, &summary);
         drawing.label((0.0, top + 10.0), labels, &robot.name);
+        if let Some(colour) = line.robot_colour(index) {
+            drawing.block((axis.start - 7.0, top), (4.0, 20.0), colour, 1.0);
+        }
         busiest = busiest.max(busy);
     }
     let keys = [
