@@ -61,6 +61,12 @@ impl<'a> Search<'a> {
         if order.is_empty() {
             order = (1..constraints.decided).map(Choice::of_variable).collect();
         }
+        // The relaxation is compiled for the choices that must be decided, so this comes first.
+        if settings.top > 1 {
+            order
+                .iter()
+                .for_each(|&choice| constraints.always_decide(choice));
+        }
         let has_extensions = !network.extensions.is_empty();
         // Without the relaxation, learning pays where choices switch arcs on and off.
         let conditional = constraints.arcs[..constraints.own_arcs]
@@ -80,11 +86,6 @@ impl<'a> Search<'a> {
             None if has_extensions => (shape, shape),
             None => (shape, Strategy::Exact),
         };
-        if settings.top > 1 {
-            order
-                .iter()
-                .for_each(|&choice| constraints.always_decide(choice));
-        }
         let branching = Branching::new(&constraints, shape);
         Search {
             network,
