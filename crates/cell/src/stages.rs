@@ -229,9 +229,11 @@ impl Stages<'_> {
         if self.is_over() {
             return Ok(());
         }
-        builder
-            .network
-            .set_periods(least..=builder.network.longest_period().max(least));
+        // Choices that allow some period from `least` on also allow the first such period on the grid,
+        // or their own least one. The range must hold both, or an empty search would prove nothing.
+        let step = self.run.settings.grid.map_or(1, |grid| builder.ticks(grid));
+        let longest = builder.network.longest_period().max(least + step - 1);
+        builder.network.set_periods(least..=longest);
         let run = Run {
             settings: Settings {
                 top: 1,

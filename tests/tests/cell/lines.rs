@@ -116,3 +116,22 @@ fn copies_of_a_part_are_not_alike_in_a_stage_that_gives_each_its_own_hoist() {
     }));
     assert_eq!(optimum(&cell), Some(6.into()));
 }
+
+#[test]
+fn a_bound_from_the_robots_work_may_lie_between_two_steps_of_the_grid() {
+    let file = serde_json::json!({"cell": {
+        "stations": [{"name": "in", "position": 0}, {"name": "t", "position": 2, "capacity": 3}, {"name": "out", "position": 5}],
+        "products": [{"name": "A", "per_cycle": 3, "route": [
+            {"station": "in"}, {"station": "t", "min": 0, "carry": 3}, {"station": "out", "carry": 15},
+        ]}],
+        "speed": 2,
+        "robots": [{"name": "r0"}, {"name": "r1"}, {"name": "r2"}],
+    }});
+    let problem = Problem::parse(&file.to_string(), Format::Json).unwrap();
+    let solution = solver().grid(Time::ONE).solve(&problem).unwrap();
+    // Each robot carries for 18 and goes back in 2.5.
+    assert_eq!(
+        (solution.status(), solution.value()),
+        (Status::Optimal, Some(21.into()))
+    );
+}
