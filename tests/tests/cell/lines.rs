@@ -127,7 +127,7 @@ fn a_bound_from_the_robots_work_may_lie_between_two_steps_of_the_grid() {
         "speed": 2,
         "robots": [{"name": "r0"}, {"name": "r1"}, {"name": "r2"}],
     }});
-    let problem = Problem::parse(&file.to_string(), Format::Json).unwrap();
+    let problem = Problem::parse(file.to_string(), Format::Json).unwrap();
     let solution = solver().grid(Time::ONE).solve(&problem).unwrap();
     // Each robot carries for 18 and goes back in 2.5.
     assert_eq!(
